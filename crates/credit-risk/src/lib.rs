@@ -1,0 +1,1 @@
+//! Gaussian-copula credit risk: ratings, VaR, expected shortfall and calibration.

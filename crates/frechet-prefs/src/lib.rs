@@ -1,0 +1,1 @@
+//! Decisions under several models: Frechet utilities, risk measures, discounting and CAT bonds.

@@ -1,0 +1,1 @@
+//! Checked factorisations, matrix roots and SIMD kernels.

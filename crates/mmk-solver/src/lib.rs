@@ -1,0 +1,1 @@
+//! Cheapest multi-year transition paths for a portfolio, under limits, with a certificate.

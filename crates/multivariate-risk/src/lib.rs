@@ -1,0 +1,1 @@
+//! Maximal correlation, vector quantiles and comonotonicity.

@@ -1,0 +1,1 @@
+//! The normal law, quadrature and root finding.

@@ -1,0 +1,1 @@
+//! Transport from a uniform box to weighted points.

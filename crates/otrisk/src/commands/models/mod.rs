@@ -1,0 +1,1 @@
+//! Models files, shared by the commands that weigh several models.

@@ -1,0 +1,1 @@
+//! Scenario files, from what was typed to a checked problem.

@@ -1,0 +1,1 @@
+//! Charts, self-contained HTML pages, CSV tables and workbooks.

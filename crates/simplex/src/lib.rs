@@ -1,0 +1,1 @@
+//! Checked probability vectors and projection on the simplex.

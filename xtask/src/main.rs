@@ -1,0 +1,3 @@
+//! Reproduces the papers, runs the peer benchmarks and checks a release.
+
+fn main() {}
