@@ -1,0 +1,203 @@
+//! Dense Cholesky factors, and the Schur complement that chains them into a block factorisation.
+//!
+//! Matrices are stored by columns, and only the lower triangle of a symmetric one is used.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{
+    LltRegularization, cholesky_in_place, cholesky_in_place_scratch,
+};
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
+use faer::{Accum, MatMut, MatRef, Par};
+
+/// Stands in for a pivot lost to rounding. It is so large that the pivot's unknown solves to zero.
+const SKIPPED_PIVOT: f64 = 1e64;
+
+/// A factorisation met a NaN or an infinity.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("the matrix holds a value that is not finite")]
+#[non_exhaustive]
+pub struct NotFinite;
+
+/// `L` with `L L' = A`, for a positive semidefinite `A`.
+#[derive(Debug, Clone, Default)]
+pub struct Cholesky {
+    size: usize,
+    lower: Vec<f64>,
+}
+
+impl Cholesky {
+    /// Factors the `size` by `size` matrix in place. A row whose pivot is at most `least_pivot`
+    /// depends on the rows before it; it is left out, and its unknown solves to zero.
+    ///
+    /// # Panics
+    /// If `matrix` does not hold `size * size` values.
+    pub fn new(size: usize, mut matrix: Vec<f64>, least_pivot: f64) -> Result<Self, NotFinite> {
+        let scratch = cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default());
+        cholesky_in_place(
+            MatMut::from_column_major_slice_mut(&mut matrix, size, size),
+            LltRegularization {
+                dynamic_regularization_delta: SKIPPED_PIVOT,
+                dynamic_regularization_epsilon: least_pivot,
+            },
+            Par::Seq,
+            MemStack::new(&mut MemBuffer::new(scratch)),
+            Default::default(),
+        )
+        .map_err(|_| NotFinite)?;
+        // faer divides a column by the root of its replaced pivot, the diagonal entry included.
+        for diagonal in matrix.iter_mut().step_by(size + 1) {
+            if !diagonal.is_finite() {
+                return Err(NotFinite);
+            }
+            if *diagonal <= least_pivot.sqrt() {
+                *diagonal = SKIPPED_PIVOT.sqrt();
+            }
+        }
+        Ok(Self {
+            size,
+            lower: matrix,
+        })
+    }
+
+    /// Overwrites `b` with the solution of `A x = b`.
+    ///
+    /// # Panics
+    /// If `b` is not as long as the matrix is wide.
+    pub fn solve(&self, b: &mut [f64]) {
+        assert_eq!(b.len(), self.size);
+        pulp::Arch::new().dispatch(Substitute { factor: self, b });
+    }
+
+    /// Subtracts `C A^-1 C'` from the `rows` by `rows` matrix `next`, where `C` is `coupling`, with
+    /// `rows` rows and a column for each of `A`'s. `coupling` is used as scratch space.
+    ///
+    /// # Panics
+    /// If the lengths do not fit those shapes.
+    pub fn eliminate(&self, rows: usize, coupling: &mut [f64], next: &mut [f64]) {
+        solve_lower_triangular_in_place(
+            MatRef::from_column_major_slice(&self.lower, self.size, self.size),
+            MatMut::from_column_major_slice_mut(coupling, rows, self.size).transpose_mut(),
+            Par::Seq,
+        );
+        add_gram(rows, -1.0, coupling, next);
+    }
+
+    /// Gives back the matrix's memory, for the next factorisation.
+    pub fn into_storage(self) -> Vec<f64> {
+        self.lower
+    }
+}
+
+/// Adds `scale * V V'` to the lower triangle of the `rows` by `rows` matrix `sum`, where `V` is
+/// `vectors`, with `rows` rows.
+///
+/// # Panics
+/// If the lengths do not fit those shapes.
+pub fn add_gram(rows: usize, scale: f64, vectors: &[f64], sum: &mut [f64]) {
+    let vectors = MatRef::from_column_major_slice(vectors, rows, vectors.len() / rows.max(1));
+    triangular::matmul(
+        MatMut::from_column_major_slice_mut(sum, rows, rows),
+        BlockStructure::TriangularLower,
+        Accum::Add,
+        vectors,
+        BlockStructure::Rectangular,
+        vectors.transpose(),
+        BlockStructure::Rectangular,
+        scale,
+        Par::Seq,
+    );
+}
+
+/// Forward, then backward substitution.
+struct Substitute<'a> {
+    factor: &'a Cholesky,
+    b: &'a mut [f64],
+}
+
+impl pulp::WithSimd for Substitute<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) {
+        let Cholesky { size, lower } = self.factor;
+        let column = |j: usize| {
+            (
+                lower[j * size + j],
+                &lower[j * size + j + 1..(j + 1) * size],
+            )
+        };
+        for j in 0..*size {
+            let (diagonal, below) = column(j);
+            let solved = self.b[j] / diagonal;
+            self.b[j] = solved;
+            for (b, l) in self.b[j + 1..].iter_mut().zip(below) {
+                *b -= solved * l;
+            }
+        }
+        for j in (0..*size).rev() {
+            let (diagonal, below) = column(j);
+            self.b[j] = (self.b[j] - dot(simd, below, &self.b[j + 1..])) / diagonal;
+        }
+    }
+}
+
+#[inline(always)]
+fn dot<S: pulp::Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (S::as_simd_f64s(a), S::as_simd_f64s(b));
+    let mut sums = [simd.splat_f64s(0.0); 2];
+    for (a, b) in a.iter().zip(b) {
+        sums = [sums[1], simd.mul_add_e_f64s(*a, *b, sums[0])];
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    simd.reduce_sum_f64s(simd.add_f64s(sums[0], sums[1])) + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The Laplacian of a path, which is singular unless `ground` ties it down.
+    fn path(size: usize, ground: f64) -> Vec<f64> {
+        let mut matrix = vec![0.0; size * size];
+        for i in 1..size {
+            matrix[i * size + i] += 1.0;
+            matrix[(i - 1) * size + i - 1] += 1.0;
+            matrix[(i - 1) * size + i] = -1.0;
+        }
+        matrix[0] += ground;
+        matrix
+    }
+
+    #[test]
+    fn a_unit_current_drops_one_volt_per_edge_even_when_ungrounded() {
+        for (size, ground) in [(3, 0.0), (150, 0.0), (150, 1.0)] {
+            let mut x = vec![0.0; size];
+            (x[0], x[size - 1]) = (1.0, -1.0);
+            Cholesky::new(size, path(size, ground), 1e-12)
+                .unwrap()
+                .solve(&mut x);
+            assert!(
+                x.windows(2)
+                    .all(|pair| (pair[0] - pair[1] - 1.0).abs() < 1e-9)
+            );
+        }
+    }
+
+    #[test]
+    fn eliminating_a_block_leaves_its_schur_complement() {
+        // The inverse of the grounded path is min(i, j) + 1.
+        let factor = Cholesky::new(3, path(3, 1.0), 1e-12).unwrap();
+        let mut coupling = [1.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+        let mut next = [10.0, 0.0, 0.0, 10.0];
+        factor.eliminate(2, &mut coupling, &mut next);
+        for (index, expected) in [(0, 9.0), (1, -1.0), (3, 7.0)] {
+            assert!((next[index] - expected).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_nan_is_an_error() {
+        assert!(Cholesky::new(1, vec![f64::NAN], 1e-12).is_err());
+    }
+}
