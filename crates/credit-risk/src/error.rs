@@ -1,0 +1,59 @@
+/// Why a credit model or a risk figure is refused.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is outside its range.
+    #[error("{name} is {value}, expected {expected}")]
+    OutOfRange {
+        /// What the number is.
+        name: &'static str,
+        /// The number given.
+        value: f64,
+        /// Its range, with the remedy for the usual mistake.
+        expected: &'static str,
+    },
+    /// A list that needs an entry has none.
+    #[error("there are no {0}; at least one is needed")]
+    Empty(&'static str),
+    /// A rating table lists a grade twice.
+    #[error("the rating {0:?} is listed twice; keep one")]
+    RepeatedRating(String),
+    /// A quadrature or a root search failed.
+    #[error(transparent)]
+    Numerics(#[from] otrisk_numerics::Error),
+}
+
+/// Passes `value` on if `valid`. Callers write the test so that NaN fails it.
+pub(crate) fn require(
+    valid: bool,
+    name: &'static str,
+    value: f64,
+    expected: &'static str,
+) -> Result<f64, Error> {
+    if valid {
+        Ok(value)
+    } else {
+        Err(Error::OutOfRange {
+            name,
+            value,
+            expected,
+        })
+    }
+}
+
+pub(crate) fn fraction(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(
+        (0.0..=1.0).contains(&value),
+        name,
+        value,
+        "0 to 1 (write 2% as 0.02)",
+    )
+}
+
+pub(crate) fn non_negative(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(value >= 0.0 && value.is_finite(), name, value, "0 or more")
+}
+
+pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
+    require(value > 0.0 && value.is_finite(), name, value, "more than 0")
+}

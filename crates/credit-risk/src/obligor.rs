@@ -1,0 +1,103 @@
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use otrisk_numerics::{Tolerance, integrate, normal};
+
+use crate::error::{Error, fraction, require};
+use crate::{Confidence, Measure, basel_correlation};
+
+/// Far below any figure that is reported, and reached by one Gauss panel at usual correlations.
+const SHORTFALL_TOLERANCE: Tolerance = Tolerance::relative(1e-11).or_absolute(1e-18);
+
+/// A borrower who defaults when `beta F + sqrt(1 - beta^2) eps >= gamma`, with the factor `F` and
+/// its own noise `eps` standard normal.
+///
+/// Its risk figures are those of a large pool of such borrowers, per unit lent, with nothing
+/// recovered. Multiply them by the loss given default.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Obligor {
+    beta: f64,
+    gamma: f64,
+}
+
+impl Obligor {
+    /// From the loading on the factor and the default threshold, which may be infinite.
+    pub fn new(beta: f64, gamma: f64) -> Result<Self, Error> {
+        Ok(Self {
+            beta: require(beta.abs() <= 1.0, "beta", beta, "-1 to 1")?,
+            gamma: require(!gamma.is_nan(), "gamma", gamma, "a number")?,
+        })
+    }
+
+    /// From the probability of default and the asset correlation, `beta^2`.
+    pub fn from_pd(pd: f64, correlation: f64) -> Result<Self, Error> {
+        let beta = fraction("the correlation", correlation)?.sqrt();
+        Self::new(beta, -normal::quantile(fraction("PD", pd)?))
+    }
+
+    /// From the probability of default, with the Basel corporate correlation.
+    pub fn basel(pd: f64) -> Result<Self, Error> {
+        Self::from_pd(pd, basel_correlation(pd)?)
+    }
+
+    /// The loading on the factor.
+    pub fn beta(self) -> f64 {
+        self.beta
+    }
+
+    /// The default threshold.
+    pub fn gamma(self) -> f64 {
+        self.gamma
+    }
+
+    /// The probability of default.
+    pub fn pd(self) -> f64 {
+        normal::survival(self.gamma)
+    }
+
+    /// The probability of default when the factor has the given value.
+    pub fn conditional_pd(self, factor: f64) -> f64 {
+        default_rate(
+            self.beta * factor - self.gamma,
+            ((1.0 - self.beta) * (1.0 + self.beta)).sqrt(),
+        )
+    }
+
+    /// The pool's expected loss, VaR or ES.
+    pub fn risk(self, measure: Measure) -> Result<f64, Error> {
+        // The factor is symmetric, so on its own a pool has the same risk with either sign of beta.
+        let rising = Self {
+            beta: self.beta.abs(),
+            ..self
+        };
+        match measure {
+            Measure::Expected => Ok(self.pd()),
+            Measure::ValueAtRisk(level) => Ok(rising.conditional_pd(level.factor())),
+            Measure::ExpectedShortfall(level) => rising.shortfall(level),
+        }
+    }
+
+    /// The probability of default given a factor in its tail. The joint probability of the two
+    /// grows with the correlation at the rate of their joint density (Plackett, 1954).
+    fn shortfall(self, level: Confidence) -> Result<f64, Error> {
+        if self.gamma.is_infinite() {
+            return Ok(self.pd());
+        }
+        let (factor, gamma) = (level.factor(), self.gamma);
+        // The correlation is the cosine of the angle.
+        let density = |angle: f64| {
+            let (sine, cosine) = angle.sin_cos();
+            (-0.5 * ((factor - gamma) / sine).powi(2) - factor * gamma / (1.0 + cosine)).exp()
+        };
+        let excess = integrate(density, self.beta.acos(), FRAC_PI_2, SHORTFALL_TOLERANCE)?;
+        Ok((self.pd() + excess / (2.0 * PI * level.tail())).min(1.0))
+    }
+}
+
+/// The probability that `excess + noise * eps` is at least 0. With no noise it is a step.
+pub(crate) fn default_rate(excess: f64, noise: f64) -> f64 {
+    if noise > 0.0 {
+        normal::cdf(excess / noise)
+    } else {
+        f64::from(excess >= 0.0)
+    }
+}
