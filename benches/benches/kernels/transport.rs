@@ -1,0 +1,5 @@
+//! Benchmarks.
+
+use criterion::Criterion;
+
+pub fn benchmarks(_criterion: &mut Criterion) {}
