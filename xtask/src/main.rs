@@ -1,3 +1,57 @@
-//! Reproduces the papers, runs the peer benchmarks and checks a release.
+//! Tasks for maintainers: `cargo xtask --help` lists them.
 
-fn main() {}
+mod compare;
+mod install_check;
+mod reproduce;
+mod soak;
+mod workspace;
+
+use clap::Parser;
+
+/// Reproduces the papers, runs the peer benchmarks and checks a release.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Rerun the papers' experiments, write their figures and check their claims
+    Reproduce(reproduce::Arguments),
+    /// Time otrisk beside POT, NumPy and HiGHS on the same inputs
+    Compare(compare::Arguments),
+    /// Check the solvers on many seeded random problems
+    Soak(soak::Arguments),
+    /// Install and build the last commit as a user would, outside the checkout
+    InstallCheck,
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Reproduce(arguments) => reproduce::run(&arguments),
+        Task::Compare(arguments) => compare::run(&arguments),
+        Task::Soak(arguments) => soak::run(&arguments),
+        Task::InstallCheck => install_check::run(),
+    }
+}
+
+/// The items whose name or group is among `wanted`, or all of them if nothing is wanted.
+/// `names` gives an item's group and its own name.
+fn select<T>(
+    items: Vec<T>,
+    wanted: &[String],
+    names: impl Fn(&T) -> [&str; 2],
+) -> anyhow::Result<Vec<T>> {
+    let mut known: Vec<&str> = items.iter().flat_map(&names).collect();
+    known.sort_unstable();
+    known.dedup();
+    if let Some(unknown) = wanted.iter().find(|name| !known.contains(&name.as_str())) {
+        anyhow::bail!(
+            "nothing is called {unknown}; choose from {}",
+            known.join(", ")
+        );
+    }
+    let chosen = |item: &T| {
+        wanted.is_empty()
+            || wanted
+                .iter()
+                .any(|name| names(item).contains(&name.as_str()))
+    };
+    Ok(items.into_iter().filter(chosen).collect())
+}

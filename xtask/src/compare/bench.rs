@@ -1,0 +1,134 @@
+//! What a row works with: the release binary, the peers' Python and a scratch folder.
+
+use std::cell::OnceCell;
+use std::env::consts::EXE_SUFFIX;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+
+use crate::workspace::{self, json, number, output};
+
+/// Runs of each side, of which the fastest counts.
+const REPEATS: usize = 5;
+/// No run is repeated once this many seconds have gone, as noise matters little by then.
+const REPEAT_SECONDS: f64 = 5.0;
+
+/// An answer and how long it took, without reading the input.
+#[derive(Clone, Copy)]
+pub struct Timed {
+    pub value: f64,
+    pub seconds: f64,
+}
+
+/// The fastest of a few runs.
+pub fn fastest(mut run: impl FnMut() -> Result<Timed>) -> Result<Timed> {
+    let start = Instant::now();
+    let mut best = run()?;
+    for _ in 1..REPEATS {
+        if start.elapsed().as_secs_f64() > REPEAT_SECONDS {
+            break;
+        }
+        let next = run()?;
+        if next.seconds < best.seconds {
+            best = next;
+        }
+    }
+    Ok(best)
+}
+
+/// Builds otrisk and installs the peers when a row first needs them.
+pub struct Bench {
+    data: Option<PathBuf>,
+    scratch: tempfile::TempDir,
+    otrisk: OnceCell<PathBuf>,
+    python: OnceCell<PathBuf>,
+}
+
+impl Bench {
+    pub(super) fn new(data: Option<PathBuf>) -> Result<Self> {
+        let scratch = tempfile::tempdir()?;
+        Ok(Self {
+            data,
+            scratch,
+            otrisk: OnceCell::new(),
+            python: OnceCell::new(),
+        })
+    }
+
+    /// A file of the `--data` folder, if one was given.
+    pub fn data(&self, name: &str) -> Option<PathBuf> {
+        self.data.as_ref().map(|folder| folder.join(name))
+    }
+
+    /// A path for an input that both sides read. It is removed afterwards.
+    pub fn scratch(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
+    /// The release binary, ready for arguments.
+    pub fn otrisk(&self) -> Result<Command> {
+        Ok(Command::new(once(&self.otrisk, build_otrisk)?))
+    }
+
+    /// A script of `benches/peers`, ready for arguments.
+    pub fn peer(&self, script: &str) -> Result<Command> {
+        let mut command = Command::new(once(&self.python, install_peers)?);
+        command.arg(workspace::root().join("benches/peers").join(script));
+        // These pin NumPy to slower kernels, which would flatter us.
+        command
+            .env_remove("OPENBLAS_CORETYPE")
+            .env_remove("OPENBLAS_L2_SIZE");
+        Ok(command)
+    }
+
+    /// The fastest run of a command that prints JSON with `solve_seconds` and its answer as `key`.
+    pub fn time(&self, command: &mut Command, key: &str) -> Result<Timed> {
+        fastest(|| {
+            let printed = json(command)?;
+            Ok(Timed {
+                value: number(&printed, key)?,
+                seconds: number(&printed, "solve_seconds")?,
+            })
+        })
+    }
+}
+
+fn once(cell: &OnceCell<PathBuf>, make: fn() -> Result<PathBuf>) -> Result<&Path> {
+    if let Some(path) = cell.get() {
+        return Ok(path);
+    }
+    let path = make()?;
+    Ok(cell.get_or_init(|| path))
+}
+
+fn build_otrisk() -> Result<PathBuf> {
+    output(workspace::cargo().args(["build", "--release", "--quiet", "--package", "otrisk"]))?;
+    Ok(workspace::target().join(format!("release/otrisk{EXE_SUFFIX}")))
+}
+
+fn install_peers() -> Result<PathBuf> {
+    let environment = workspace::target().join("peers");
+    let (system, inside) = if cfg!(windows) {
+        ("python", "Scripts/python.exe")
+    } else {
+        ("python3", "bin/python")
+    };
+    let python = environment.join(inside);
+    let wanted = workspace::root().join("benches/peers/requirements.txt");
+    // Copied last, so that an install cut short is done again.
+    let installed = environment.join("requirements.txt");
+    if std::fs::read(&installed).ok() != Some(std::fs::read(&wanted)?) {
+        eprintln!("installing the peers in {}", environment.display());
+        output(Command::new(system).args(["-m", "venv"]).arg(&environment))
+            .context("the peers need Python 3.11 or later, with its venv module")?;
+        output(
+            Command::new(&python)
+                .args(["-m", "pip", "install", "--quiet", "-r"])
+                .arg(&wanted),
+        )?;
+        std::fs::copy(&wanted, &installed)?;
+    }
+    Ok(python)
+}

@@ -1,0 +1,7 @@
+//! Rows.
+
+use super::Row;
+
+pub fn rows() -> Vec<Row> {
+    Vec::new()
+}

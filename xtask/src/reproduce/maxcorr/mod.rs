@@ -1,0 +1,5 @@
+//! The figures of Ekeland, Galichon and Henry.
+
+use super::Experiment;
+
+pub const EXPERIMENTS: &[Experiment] = &[];

@@ -1,0 +1,5 @@
+//! The experiments of Gobet and Lage.
+
+use super::Experiment;
+
+pub const EXPERIMENTS: &[Experiment] = &[];

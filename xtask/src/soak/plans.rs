@@ -1,0 +1,5 @@
+//! Random problems.
+
+pub fn check(_seed: u64) -> anyhow::Result<()> {
+    anyhow::bail!("not written yet")
+}
