@@ -1,0 +1,56 @@
+//! The sizes past which input is refused.
+
+use crate::{Error, Place};
+
+const MEGABYTE: usize = 1_000_000;
+
+/// The most bytes in a file.
+pub const MAX_FILE_BYTES: usize = 1_000 * MEGABYTE;
+/// The most bytes in a workbook once it is unpacked.
+pub const MAX_UNPACKED_BYTES: usize = 1_000 * MEGABYTE;
+/// The most rows in a table, blank ones aside.
+pub const MAX_ROWS: usize = 10_000_000;
+/// The most columns in a table, which is also the most that Excel holds.
+pub const MAX_COLUMNS: usize = 16_384;
+/// The most values in a table: its rows times its columns.
+pub const MAX_VALUES: usize = 200_000_000;
+/// The most cells in a portfolio. A plan prices a move between every two of them.
+pub const MAX_CELLS: usize = 5_000;
+
+/// One limit, with the words to refuse by.
+pub(crate) struct Limit {
+    most: usize,
+    unit: &'static str,
+    remedy: &'static str,
+}
+
+const SHRINK: &str = "Leave out the columns that are not used, or sum similar rows";
+
+impl Limit {
+    pub(crate) const FILE: Self = Self::new(MAX_FILE_BYTES, "bytes", SHRINK);
+    pub(crate) const UNPACKED: Self = Self::new(
+        MAX_UNPACKED_BYTES,
+        "bytes once unpacked",
+        "Save the sheet as CSV",
+    );
+    pub(crate) const ROWS: Self = Self::new(MAX_ROWS, "rows", "Sum similar rows");
+    pub(crate) const COLUMNS: Self = Self::new(MAX_COLUMNS, "columns", SHRINK);
+    pub(crate) const VALUES: Self = Self::new(MAX_VALUES, "values", SHRINK);
+    pub(crate) const CELLS: Self = Self::new(MAX_CELLS, "cells", "Use fewer sectors or score bins");
+
+    const fn new(most: usize, unit: &'static str, remedy: &'static str) -> Self {
+        Self { most, unit, remedy }
+    }
+
+    pub(crate) fn check(&self, file: &str, size: usize) -> Result<(), Error> {
+        if size <= self.most {
+            return Ok(());
+        }
+        Err(Error::TooLarge {
+            place: Place::new(file),
+            limit: self.most,
+            unit: self.unit,
+            remedy: self.remedy,
+        })
+    }
+}

@@ -1,0 +1,131 @@
+use std::fmt;
+
+use super::grid::Field;
+use super::{Heading, Table};
+use crate::error::quoted;
+use crate::{Error, Place};
+
+/// Records, spread over the table, that show what kind a column is.
+const SAMPLE_RECORDS: usize = 1000;
+
+/// One column of a [`Table`]. Records count from 0, and an index past the last one panics.
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    pub(super) table: &'a Table,
+    heading: &'a Heading,
+}
+
+/// What most of a column's values look like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Numbers, which may be years or date serials.
+    Number,
+    /// Dates.
+    Date,
+    /// Anything else.
+    Text,
+    /// Every value is missing.
+    Empty,
+}
+
+impl<'a> Column<'a> {
+    pub(super) fn new(table: &'a Table, heading: &'a Heading) -> Self {
+        Self { table, heading }
+    }
+
+    /// Its name in the header, or else its place, as in `column 3`.
+    pub fn name(&self) -> &'a str {
+        &self.heading.name
+    }
+
+    /// Whether the header names it.
+    pub fn is_named(&self) -> bool {
+        self.heading.is_named
+    }
+
+    /// What most of its values look like. A few stray values do not change the kind, so that
+    /// reading the column reports them.
+    pub fn kind(&self) -> Kind {
+        let said = || self.fields().filter(|field| !field.is_missing());
+        let count = said().count();
+        let sample = || said().step_by(count.div_ceil(SAMPLE_RECORDS).max(1));
+        let numbers = sample().filter(|field| field.number().is_some()).count();
+        let words = sample().filter(|field| field.is_words()).count();
+        let dates = sample().count() - numbers - words;
+        match count {
+            0 => Kind::Empty,
+            _ if words > numbers + dates => Kind::Text,
+            _ if dates > numbers => Kind::Date,
+            _ => Kind::Number,
+        }
+    }
+
+    /// A value as it was written, without outer spaces.
+    pub fn text(&self, record: usize) -> &'a str {
+        self.field(record).text()
+    }
+
+    /// Every value as it was written. A blank one is an error.
+    pub fn texts(&self) -> Result<Vec<&'a str>, Error> {
+        let text = |record| Some(self.text(record)).filter(|text| !text.is_empty());
+        self.required((0..self.table.len()).map(text).collect(), "a name")
+    }
+
+    /// An error at one value, for a check that the caller makes.
+    pub fn error(&self, record: usize, problem: impl Into<String>) -> Error {
+        self.place(record).invalid(problem)
+    }
+
+    pub(crate) fn place(&self, record: usize) -> Place {
+        let row = self.table.row_number(record);
+        Place::new(self.table.name())
+            .at_row(row)
+            .in_column(self.name())
+    }
+
+    /// The error for a value that is missing where it is needed.
+    pub(crate) fn missing(&self, record: usize, expected: &str) -> Error {
+        let found = match self.text(record) {
+            "" => "blank".to_owned(),
+            text => quoted(text),
+        };
+        let problem =
+            format!("the value is {found}, expected {expected}. Fill it in, or remove the row");
+        self.error(record, problem)
+    }
+
+    pub(super) fn required<T>(&self, values: Vec<Option<T>>, what: &str) -> Result<Vec<T>, Error> {
+        let present =
+            |(record, value): (_, Option<T>)| value.ok_or_else(|| self.missing(record, what));
+        values.into_iter().enumerate().map(present).collect()
+    }
+
+    pub(super) fn field(&self, record: usize) -> Field<'a> {
+        self.table
+            .grid
+            .field(self.table.records[record], self.heading.position)
+    }
+
+    pub(super) fn fields(&self) -> impl Iterator<Item = Field<'a>> + use<'a> {
+        let column = *self;
+        (0..self.table.len()).map(move |record| column.field(record))
+    }
+
+    /// The error for two values that need different readings of the column.
+    pub(super) fn conflict(&self, records: [usize; 2], habit: &str) -> Error {
+        let (first, second) = (records[0].min(records[1]), records[0].max(records[1]));
+        let (text, other) = (quoted(self.text(second)), quoted(self.text(first)));
+        let row = self.table.row_number(first);
+        let problem = format!(
+            "{text} and {other} in row {row} differ in {habit}. Write the whole column one way"
+        );
+        self.error(second, problem)
+    }
+}
+
+impl fmt::Debug for Column<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Column").field(&self.name()).finish()
+    }
+}

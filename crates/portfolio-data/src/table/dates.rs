@@ -1,0 +1,128 @@
+//! A column as dates. The order of day and month is decided once for the whole column.
+
+use std::collections::BTreeSet;
+
+use jiff::civil::{Date, DateTime};
+use rayon::prelude::*;
+
+use super::{Column, DateOrder, Decimal};
+use crate::Error;
+use crate::error::quoted;
+use crate::values::date::Moment;
+
+const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
+
+impl Column<'_> {
+    /// Every value as a date. A missing one is an error.
+    ///
+    /// A year, a month or a quarter stands for its first day.
+    pub fn dates(&self) -> Result<Vec<Date>, Error> {
+        self.required(self.optional_dates()?, "a date")
+    }
+
+    /// Every value as a date, or `None` where it is missing.
+    pub fn optional_dates(&self) -> Result<Vec<Option<Date>>, Error> {
+        Ok(self
+            .times()?
+            .iter()
+            .map(|time| time.map(DateTime::date))
+            .collect())
+    }
+
+    pub(crate) fn times(&self) -> Result<Vec<Option<DateTime>>, Error> {
+        let moments = self.parse_moments()?;
+        let order = self.date_order(&moments)?;
+        Ok(moments
+            .iter()
+            .map(|moment| moment.as_ref()?.value(order))
+            .collect())
+    }
+
+    /// The years of dates still to come, for which the order of day and month does not matter.
+    pub(crate) fn coming_years(&self) -> Result<Vec<Option<i16>>, Error> {
+        let year = |moment: Moment| {
+            let year = moment.year()?;
+            Some(if moment.short_year {
+                2000 + year % 100
+            } else {
+                year
+            })
+        };
+        Ok(self
+            .parse_moments()?
+            .into_iter()
+            .map(|moment| year(moment?))
+            .collect())
+    }
+
+    fn parse_moments(&self) -> Result<Vec<Option<Moment>>, Error> {
+        let parse = |record| {
+            let field = self.field(record);
+            Moment::parse(field.text()).or_else(|| {
+                let number = field.number()?;
+                let values = [Decimal::Point, Decimal::Comma].map(|mark| number.value(mark));
+                values.into_iter().flatten().find_map(Moment::from_number)
+            })
+        };
+        let moments: Vec<_> = (0..self.table.len()).into_par_iter().map(parse).collect();
+        let is_stray =
+            |&record: &usize| moments[record].is_none() && !self.field(record).is_missing();
+        match (0..moments.len()).find(is_stray) {
+            None => Ok(moments),
+            Some(record) => {
+                let text = quoted(self.text(record));
+                let problem = format!("{text} is not a date. Write it as 2030-12-31, or as a year");
+                Err(self.error(record, problem))
+            }
+        }
+    }
+
+    fn date_order(&self, moments: &[Option<Moment>]) -> Result<DateOrder, Error> {
+        let position = |test: &dyn Fn(&Moment) -> bool| {
+            moments
+                .iter()
+                .position(|moment| moment.as_ref().is_some_and(test))
+        };
+        match ORDERS.map(|order| position(&|moment| moment.proof() == Some(order))) {
+            [Some(day), Some(month)] => {
+                Err(self.conflict([day, month], "the order of day and month"))
+            }
+            [Some(_), None] => Ok(DateOrder::DayFirst),
+            [None, Some(_)] => Ok(DateOrder::MonthFirst),
+            [None, None] => {
+                let Some(record) = position(&Moment::is_ambiguous) else {
+                    return Ok(DateOrder::DayFirst);
+                };
+                let periodic = || {
+                    ORDERS
+                        .into_iter()
+                        .find(|&order| is_periodic(moments, order))
+                };
+                self.table.dates.or_else(periodic).ok_or_else(|| {
+                    let text = quoted(self.text(record));
+                    let problem = format!("{text} may have the day or the month first");
+                    self.place(record).ambiguous(
+                        problem,
+                        "dates",
+                        "\"day-first\" or \"month-first\"",
+                    )
+                })
+            }
+        }
+    }
+}
+
+/// A monthly or quarterly series dated by first days. Read the other way it would be a few days
+/// of January, year after year.
+fn is_periodic(moments: &[Option<Moment>], order: DateOrder) -> bool {
+    let dates = || {
+        moments
+            .iter()
+            .flatten()
+            .filter_map(|moment| moment.value(order))
+    };
+    let distinct = |part: fn(DateTime) -> i16| dates().map(part).collect::<BTreeSet<_>>().len();
+    dates().all(|date| date.day() == 1)
+        && distinct(|date| date.month().into()) >= 4
+        && distinct(DateTime::year) >= 2
+}

@@ -1,0 +1,237 @@
+//! Totals and subtotals, which would count the same loans twice.
+//!
+//! A label alone does not make one, because companies are called Total too. It takes a label and
+//! a row that is unlike a record, or else a figure that is the sum of the records next to it.
+
+use rayon::prelude::*;
+
+use super::body::Shape;
+use super::grid::Row;
+use super::{Decimal, Skip};
+use crate::name_key;
+
+/// Labels that no borrower bears, as [`name_key`] writes them.
+#[rustfmt::skip]
+const SURE_LABELS: [&str; 11] = [
+    "subtotal", "sub-total", "grandtotal", "zwischensumme", "gesamtsumme", "gesamtergebnis",
+    "sous-total", "totalgénéral", "totalgeneral", "subtotaal", "eindtotaal",
+];
+#[rustfmt::skip]
+const TOTAL_WORDS: [&str; 14] = [
+    "total", "totals", "subtotal", "subtotals", "sum", "summe", "gesamt", "ergebnis", "totaal",
+    "totale", "totalt", "итого", "合计", "合計",
+];
+/// How far a sum may be off, relative to its size: enough for figures rounded for display.
+const SUM_TOLERANCE: f64 = 1e-5;
+/// How many groups a total is tried against, on each side. It is also tried against all of them.
+const GROUPS_TRIED: usize = 50;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Suspicion {
+    /// The label and the shape of the row leave no doubt.
+    Certain,
+    /// Labelled as a total, but filled in like a record.
+    Labelled,
+    /// Not labelled, and without most of what describes a record.
+    Bare,
+}
+
+pub(super) fn mark(shape: &Shape<'_>, rows: &[Row], skips: &mut [Option<Skip>]) {
+    let suspect = |index: usize| suspicion(shape, rows, index).filter(|_| skips[index].is_none());
+    let suspects: Vec<Option<Suspicion>> = (0..rows.len()).into_par_iter().map(suspect).collect();
+    let mut doubtful = Vec::new();
+    for (index, suspicion) in suspects.iter().enumerate() {
+        match suspicion {
+            Some(Suspicion::Certain) => skips[index] = Some(Skip::Total),
+            Some(_) => doubtful.push(index),
+            None => {}
+        }
+    }
+    if doubtful.is_empty() {
+        return;
+    }
+    let is_record: Vec<bool> = (0..rows.len())
+        .map(|i| skips[i].is_none() && suspects[i].is_none())
+        .collect();
+    let groups = Groups::new(rows, &is_record);
+    let mut evidence = vec![Evidence::default(); doubtful.len()];
+    for &column in &shape.figures {
+        let values = rough_values(shape, rows, column);
+        let sums = running_sums(
+            values
+                .iter()
+                .zip(&is_record)
+                .map(|(v, &r)| if r { *v } else { 0.0 }),
+        );
+        for (evidence, &index) in evidence.iter_mut().zip(&doubtful) {
+            if values[index] != 0.0 {
+                evidence.add(groups.records_summed(index, values[index], &sums));
+            }
+        }
+    }
+    for (evidence, index) in evidence.iter().zip(doubtful) {
+        if evidence.is_convincing() {
+            skips[index] = Some(Skip::Total);
+        }
+    }
+}
+
+fn suspicion(shape: &Shape<'_>, rows: &[Row], index: usize) -> Option<Suspicion> {
+    let row = rows[index];
+    let text = |column: usize| shape.grid.field(row, column).text();
+    let leading = shape
+        .figures
+        .first()
+        .filter(|&c| shape.labels.first().is_none_or(|l| c < l));
+    let columns = || leading.into_iter().chain(&shape.labels).copied();
+    let described = || {
+        shape
+            .labels
+            .iter()
+            .filter(|c| shape.usual.binary_search(c).is_ok())
+    };
+    let undescribed = described().filter(|&&c| text(c).is_empty()).count();
+    let is_undescribed = undescribed > 0 && undescribed == described().count();
+
+    let Some((column, rest)) = columns().find_map(|c| Some((c, beside_total(text(c))?))) else {
+        let is_bare = is_undescribed || (undescribed > 0 && shape.is_sparse(row));
+        return is_bare.then_some(Suspicion::Bare);
+    };
+    let is_alone = described().all(|&c| c == column || text(c).is_empty());
+    // "Energy total", under a row whose sector is Energy.
+    let names_group = || {
+        let above = index
+            .checked_sub(1)
+            .map(|above| shape.grid.filled(rows[above]));
+        above.is_some_and(|mut fields| fields.any(|field| name_key(field.text()) == rest))
+    };
+    let is_certain = if rest.is_empty() {
+        is_alone || shape.is_sparse(row) || SURE_LABELS.contains(&name_key(text(column)).as_str())
+    } else {
+        ((is_alone || undescribed > 0) && names_group()) || (is_alone && undescribed > 0)
+    };
+    Some(if is_certain {
+        Suspicion::Certain
+    } else {
+        Suspicion::Labelled
+    })
+}
+
+/// What a label says besides "total", if that is its first or last word.
+fn beside_total(label: &str) -> Option<String> {
+    let is_total = |word: &str| {
+        let is_same = |total: &&str| word.eq_ignore_ascii_case(total);
+        TOTAL_WORDS.iter().any(is_same)
+            || (!word.is_ascii() && TOTAL_WORDS.contains(&word.to_lowercase().as_str()))
+    };
+    let is_break = |c: char| !c.is_alphanumeric();
+    let label = label.trim_matches(is_break);
+    let (first, after) = label.split_once(is_break).unwrap_or((label, ""));
+    let (before, last) = label.rsplit_once(is_break).unwrap_or(("", label));
+    let could_be_sure = label.len() >= 8 && first.get(..2).is_some_and(opens_sure_label);
+    if could_be_sure && SURE_LABELS.contains(&name_key(label).as_str()) {
+        return Some(String::new());
+    }
+    let rest = if is_total(first) {
+        after
+    } else {
+        is_total(last).then_some(before)?
+    };
+    Some(name_key(rest.trim_matches(is_break)))
+}
+
+fn opens_sure_label(letters: &str) -> bool {
+    SURE_LABELS
+        .iter()
+        .any(|label| label[..2].eq_ignore_ascii_case(letters))
+}
+
+/// The column's numbers, with 0 for anything else. Faults in it are reported when it is read.
+fn rough_values(shape: &Shape<'_>, rows: &[Row], column: usize) -> Vec<f64> {
+    let number = |&row: &Row| shape.grid.field(row, column).number();
+    let decimal = rows
+        .iter()
+        .find_map(|row| number(row)?.proof())
+        .unwrap_or(Decimal::Point);
+    let value = |row| {
+        number(row)?
+            .value(decimal)
+            .filter(|value| value.is_finite())
+    };
+    rows.par_iter()
+        .map(|row| value(row).unwrap_or(0.0))
+        .collect()
+}
+
+/// Entry `i` is the sum of the first `i` values.
+fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let sums = values.scan(0.0, |sum, value| {
+        *sum += value;
+        Some(*sum)
+    });
+    std::iter::once(0.0).chain(sums).collect()
+}
+
+/// The runs of records, between blank rows and rows that are not records.
+struct Groups {
+    /// Where each run starts or ends, among the rows.
+    breaks: Vec<usize>,
+    records_before: Vec<f64>,
+}
+
+impl Groups {
+    fn new(rows: &[Row], is_record: &[bool]) -> Self {
+        let is_break = |&i: &usize| {
+            i == 0
+                || i == rows.len()
+                || is_record[i] != is_record[i - 1]
+                || rows[i].number() > rows[i - 1].number() + 1
+        };
+        Self {
+            breaks: (0..=rows.len()).filter(is_break).collect(),
+            records_before: running_sums(is_record.iter().map(|&is| f64::from(is))),
+        }
+    }
+
+    /// How many records, in whole groups right above or below a row, add up to `value`.
+    fn records_summed(&self, row: usize, value: f64, sums: &[f64]) -> usize {
+        let (above, below) = self
+            .breaks
+            .split_at(self.breaks.partition_point(|&b| b <= row));
+        let near = above
+            .iter()
+            .rev()
+            .take(GROUPS_TRIED)
+            .chain(below.iter().take(GROUPS_TRIED));
+        let span = |running: &[f64], end: usize| running[end.max(row)] - running[end.min(row)];
+        near.chain(above.first())
+            .chain(below.last())
+            .filter(|&&end| (span(sums, end) - value).abs() <= SUM_TOLERANCE * value.abs())
+            .map(|&end| span(&self.records_before, end) as usize)
+            .max()
+            .unwrap_or(0)
+    }
+}
+
+/// What the numbers of one row say about its being a total.
+#[derive(Clone, Copy, Default)]
+struct Evidence {
+    sums_several: bool,
+    repeats_one: bool,
+    differs: bool,
+}
+
+impl Evidence {
+    fn add(&mut self, records_summed: usize) {
+        match records_summed {
+            0 => self.differs = true,
+            1 => self.repeats_one = true,
+            _ => self.sums_several = true,
+        }
+    }
+
+    /// Two loans of one size are common, so the total of one record must repeat all its numbers.
+    fn is_convincing(self) -> bool {
+        self.sums_several || (self.repeats_one && !self.differs)
+    }
+}
