@@ -1,6 +1,7 @@
 //! The `otrisk` command-line tool.
 
 mod commands;
+mod example;
 mod scenario;
 mod shell;
 

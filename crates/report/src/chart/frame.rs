@@ -1,0 +1,175 @@
+//! Where the plotting area sits, and the axes around it.
+
+use maud::{Markup, html};
+
+use super::axis::Scale;
+use super::{Chart, Point, Shape, style, text};
+
+/// Narrow enough that the labels can be read when the chart is scaled to a phone.
+pub const WIDTH: f64 = 440.0;
+pub const FONT: f64 = 11.5;
+pub const LINE: f64 = 16.0;
+const PLOT_HEIGHT: f64 = 200.0;
+/// The height of one name on the y axis.
+const CATEGORY_HEIGHT: f64 = 24.0;
+const LONGEST_NAME: f64 = 150.0;
+const GAP: f64 = 7.0;
+
+pub struct Frame<'a> {
+    chart: &'a Chart,
+    x: Scale,
+    y: Scale,
+    left: f64,
+    top: f64,
+    pub width: f64,
+    height: f64,
+    /// Whether the names on the x axis are turned on end, since they do not fit side by side.
+    turned: bool,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(chart: &'a Chart, top: f64) -> Self {
+        let points = || chart.shapes.iter().flat_map(Shape::points);
+        let mut x = chart.x.fit(points().map(|point| point.0));
+        let mut y = chart.y.fit(points().map(|point| point.1));
+        for (_, label) in x.ticks.iter_mut().chain(&mut y.ticks) {
+            *label = text::shorten(label, FONT, LONGEST_NAME);
+        }
+        let overhang = if chart.x.categories.is_empty() {
+            widest(&x) / 2.0
+        } else {
+            0.0
+        };
+        let left = (widest(&y) + GAP + 2.0).max(overhang);
+        let width = WIDTH - left - overhang.max(GAP) - 2.0;
+        let height = match chart.y.categories.len() {
+            0 if chart.square => width,
+            0 => PLOT_HEIGHT,
+            names => CATEGORY_HEIGHT * names.max(2) as f64,
+        };
+        let top = top
+            + if chart.y.label.is_empty() {
+                GAP
+            } else {
+                LINE + 1.5 * GAP
+            };
+        let turned = chart.x.categories.len() as f64 * (widest(&x) + GAP) > width;
+        Self {
+            chart,
+            x,
+            y,
+            left,
+            top,
+            width,
+            height,
+            turned,
+        }
+    }
+
+    /// Where the last of the axes' text ends.
+    pub fn bottom(&self) -> f64 {
+        let ticks = if self.turned { widest(&self.x) } else { FONT };
+        let label = if self.chart.x.label.is_empty() {
+            0.0
+        } else {
+            LINE + 2.0
+        };
+        self.top + self.height + GAP + ticks + label
+    }
+
+    pub fn shows(&self, (x, y): Point) -> bool {
+        self.x.shows(x) && self.y.shows(y)
+    }
+
+    /// The position of a point on the page, held inside the plotting area.
+    pub fn place(&self, (x, y): Point) -> Point {
+        let (across, up) = (
+            self.x.share(x).clamp(0.0, 1.0),
+            self.y.share(y).clamp(0.0, 1.0),
+        );
+        let down = if self.chart.y.categories.is_empty() {
+            1.0 - up
+        } else {
+            up
+        };
+        (
+            self.left + across * self.width,
+            self.top + down * self.height,
+        )
+    }
+
+    /// The radius of the largest bubble that keeps clear of the next category.
+    pub fn bubble_radius(&self) -> f64 {
+        let slot = |length: f64, names: &[String]| length / names.len().max(1) as f64;
+        let room = slot(self.width, &self.chart.x.categories)
+            .min(slot(self.height, &self.chart.y.categories));
+        room.min(CATEGORY_HEIGHT) / 2.0
+    }
+
+    pub fn axes(&self) -> Markup {
+        let (right, base) = (self.left + self.width, self.top + self.height);
+        let room = if self.turned { FONT } else { widest(&self.x) } + GAP / 2.0;
+        let columns = spaced(&self.x, room, |x| self.place((x, 0.0)).0);
+        let rows = spaced(&self.y, FONT, |y| self.place((0.0, y)).1);
+        let mut grid = String::new();
+        for (y, _) in &rows {
+            grid += &format!("M{:.1} {y:.1}H{right:.1}", self.left);
+        }
+        let mut baseline = format!("M{:.1} {base:.1}H{right:.1}", self.left);
+        for (x, _) in &columns {
+            baseline += &format!("M{x:.1} {base:.1}v4");
+            if !self.chart.y.categories.is_empty() {
+                grid += &format!("M{x:.1} {:.1}V{base:.1}", self.top);
+            }
+        }
+        let centred = 0.35 * FONT;
+        html! {
+            path d=(grid) stroke=(style::GRID) fill="none" {}
+            path d=(baseline) stroke=(style::SOFT_INK) fill="none" {}
+            g fill=(style::SOFT_INK) {
+                @for (y, name) in rows { (label((self.left - GAP, y + centred), "end", name)) }
+                @for (x, name) in columns {
+                    @if self.turned {
+                        g transform=(format!("translate({:.1} {:.1}) rotate(-90)", x + centred, base + GAP)) {
+                            (label((0.0, 0.0), "end", name))
+                        }
+                    } @else { (label((x, base + GAP + FONT), "middle", name)) }
+                }
+                (label((1.0, self.top - 2.0 * GAP), "start", &text::shorten(&self.chart.y.label, FONT, WIDTH)))
+                (label(
+                    (self.left + self.width / 2.0, self.bottom()),
+                    "middle",
+                    &text::shorten(&self.chart.x.label, FONT, self.width),
+                ))
+            }
+        }
+    }
+}
+
+pub fn label((x, y): Point, anchor: &str, text: &str) -> Markup {
+    html! {
+        @if !text.is_empty() {
+            text x=(format!("{x:.1}")) y=(format!("{y:.1}")) text-anchor=(anchor) { (text) }
+        }
+    }
+}
+
+fn widest(scale: &Scale) -> f64 {
+    scale
+        .ticks
+        .iter()
+        .map(|(_, label)| text::width(label, FONT))
+        .fold(0.0, f64::max)
+}
+
+/// The ticks with their positions, less any that would crowd the one before.
+fn spaced(scale: &Scale, room: f64, position: impl Fn(f64) -> f64) -> Vec<(f64, &str)> {
+    let mut kept: Vec<(f64, &str)> = Vec::new();
+    for (value, label) in scale.ticks.iter().filter(|tick| scale.shows(tick.0)) {
+        let at = position(*value);
+        if kept.last().is_none_or(|last| (at - last.0).abs() >= room) {
+            kept.push((at, label));
+        }
+    }
+    kept
+}
