@@ -9,6 +9,7 @@ mod failure;
 mod folder;
 mod interrupt;
 mod output;
+mod table_file;
 mod terminal;
 mod toml_file;
 
@@ -18,7 +19,8 @@ use std::process::ExitCode;
 pub use context::Context;
 pub use failure::Failure;
 pub use output::Output;
-pub use toml_file::{TomlFile, nearest};
+pub use table_file::TableArgs;
+pub use toml_file::TomlFile;
 
 use arguments::{Action, Cli};
 use failure::Status;

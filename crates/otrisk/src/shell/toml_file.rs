@@ -6,6 +6,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use portfolio_data::{decode_text, nearest};
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
@@ -50,17 +51,16 @@ impl TomlFile {
                     .at(path.display()),
             );
         }
-        Ok(Self::from_text(path, &decode(&bytes)))
+        Self::from_bytes(path, &bytes)
     }
 
     /// A file that is already in memory, under the name that errors should give it.
-    pub fn from_text(path: impl Into<PathBuf>, text: &str) -> Self {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let text = text.trim_end_matches(['\u{1a}', '\0']).to_owned();
-        Self {
-            path: path.into(),
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Failure> {
+        let text = decode_text(&path.display().to_string(), bytes)?;
+        Ok(Self {
+            path: path.to_owned(),
             text,
-        }
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -143,22 +143,6 @@ impl TomlFile {
         }
         span
     }
-}
-
-/// The known name most like one that was typed, if any is close enough to be what was meant.
-pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    const CLOSE_ENOUGH: f64 = 0.7;
-    let typed = typed.to_lowercase();
-    known
-        .into_iter()
-        .map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name))
-        .filter(|(likeness, _)| *likeness >= CLOSE_ENOUGH)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(_, name)| name)
-}
-
-fn decode(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
 }
 
 /// Serde's message in a user's words, with a suggestion for a name that it does not know.
