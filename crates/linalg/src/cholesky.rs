@@ -10,6 +10,8 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, MatMut, MatRef, Par};
 
+use crate::dot::dot_with;
+
 /// Stands in for a pivot lost to rounding. It is so large that the pivot's unknown solves to zero.
 const SKIPPED_PIVOT: f64 = 1e64;
 
@@ -137,20 +139,9 @@ impl pulp::WithSimd for Substitute<'_> {
         }
         for j in (0..*size).rev() {
             let (diagonal, below) = column(j);
-            self.b[j] = (self.b[j] - dot(simd, below, &self.b[j + 1..])) / diagonal;
+            self.b[j] = (self.b[j] - dot_with(simd, below, &self.b[j + 1..])) / diagonal;
         }
     }
-}
-
-#[inline(always)]
-fn dot<S: pulp::Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (S::as_simd_f64s(a), S::as_simd_f64s(b));
-    let mut sums = [simd.splat_f64s(0.0); 2];
-    for (a, b) in a.iter().zip(b) {
-        sums = [sums[1], simd.mul_add_e_f64s(*a, *b, sums[0])];
-    }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    simd.reduce_sum_f64s(simd.add_f64s(sums[0], sums[1])) + rest
 }
 
 #[cfg(test)]
