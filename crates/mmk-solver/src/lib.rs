@@ -1,1 +1,62 @@
-//! Cheapest multi-year transition paths for a portfolio, under limits, with a certificate.
+//! The cheapest year-by-year path from one portfolio to another, within limits, with a proof.
+//!
+//! Over the shares `p_t` of the book in each cell, in each decided year, [`solve`] minimises
+//!
+//! ```text
+//!   sum over steps of  cost weight * (cheapest transport from p_t-1 to p_t)
+//! + sum over decided years of  risk weight * risk(p_t) - income weight * (spread . p_t)
+//! ```
+//!
+//! subject to any [`Limit`]s. This is the multi-marginal problem of Gobet and Lage (2021). A
+//! [`Solution`] always carries a [`Certificate`], which [`verify`] can check afresh. A run that
+//! stops short is a [`SolveError`], never a solution.
+//!
+//! ```
+//! use mmk_solver::{Better, Cell, Formula, Limit, Options, Problem, solve};
+//!
+//! let cells = vec![Cell::new("Power", 30.0), Cell::new("Power", 10.0)];
+//! let mut cost = Formula::default();
+//! cost.score = 0.01;
+//! let problem = Problem::builder(vec![2030, 2040, 2050], cells, vec![100.0, 0.0], Better::Lower)
+//!     .cost(.., cost)
+//!     .limit(.., Limit::Turnover, 0.3)
+//!     .limit(2050, Limit::Score, 20.0)
+//!     .build()?;
+//! let solution = solve(&problem, &Options::default())?;
+//! // Half the book must move 20 points, a quarter in each step.
+//! assert!((solution.plan().objective() - 0.1).abs() < 1e-9);
+//! assert!((solution.plan().years()[1].turnover - 0.25).abs() < 1e-6);
+//! assert!(solution.certificate().gap() <= 1e-6);
+//! # Ok::<(), mmk_solver::SolveError>(())
+//! ```
+
+mod certificate;
+mod conflict;
+mod error;
+mod evaluate;
+mod forest;
+mod frontier;
+mod layered;
+mod options;
+mod plan;
+mod problem;
+mod routes;
+mod solve;
+mod verify;
+mod views;
+mod whole;
+
+pub use certificate::{Certificate, Prices, RiskFloor, Solution, YearPrices};
+pub use conflict::{Clash, Conflict};
+pub use error::{Error, SolveError, StopReason, Stopped};
+pub use frontier::{FrontierPoint, frontier};
+pub use options::{Options, Progress, Ties};
+pub use plan::{LimitStatus, Plan, Trade, Year};
+pub use problem::{
+    Better, Cell, ConvexRisk, Cost, CreditModel, Formula, Limit, Losses, Problem, ProblemBuilder,
+    Risk, When,
+};
+pub use solve::solve;
+pub use verify::{lower_bound, verify};
+pub use views::{Regret, regrets};
+pub use whole::WholeProgram;

@@ -1,0 +1,203 @@
+//! What can go wrong in stating a problem, and in solving one.
+
+use crate::{Conflict, Solution};
+
+/// A problem, a path or an option that makes no sense.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Fewer than two years, or years that do not rise.
+    #[error("years are {0:?}; list at least two, each later than the one before")]
+    Years(Vec<i32>),
+    /// A value was given for a year in which it has no meaning.
+    #[error("{what} is given for {year}, but applies only in {valid:?}; use one of those years")]
+    Year {
+        /// The setting.
+        what: String,
+        /// The year given.
+        year: i32,
+        /// The years in which the setting applies.
+        valid: Vec<i32>,
+    },
+    /// A number outside its range.
+    #[error("{what} is {value}, expected {expected}")]
+    Value {
+        /// The number's name and place.
+        what: String,
+        /// The number given.
+        value: f64,
+        /// The range it must be in.
+        expected: &'static str,
+    },
+    /// Amounts or weights that cannot be scaled to sum to 1.
+    #[error("in {what}, {error}")]
+    Weights {
+        /// The list.
+        what: String,
+        /// Its fault.
+        error: otrisk_simplex::Error,
+    },
+    /// A list of the wrong length.
+    #[error("{what} has {found} values, expected {expected}")]
+    Length {
+        /// The list.
+        what: String,
+        /// Its length.
+        found: usize,
+        /// The length it must have.
+        expected: usize,
+    },
+    /// A sector that one part of the problem names and another lacks.
+    #[error("sector \"{sector}\" is not among {among}; check its spelling or add it")]
+    Sector {
+        /// The sector's name.
+        sector: String,
+        /// Where it was looked for.
+        among: &'static str,
+    },
+    /// Value at risk over scenarios was given a weight or a limit.
+    #[error(
+        "VaR over scenarios is not convex, so no plan can be proved to minimise or respect it in \
+         {year}; use expected shortfall (es), or give risk weight 0 and no risk limit to only \
+         report it"
+    )]
+    NotConvex {
+        /// The first year concerned.
+        year: i32,
+    },
+    /// A risk measure returned an error, or a value that is not finite.
+    #[error("the risk measure failed: {0}")]
+    Risk(String),
+    /// The problem is past a stated limit of size.
+    #[error("{what} is {size}, and at most {most} is supported; use fewer cells or years")]
+    TooLarge {
+        /// What was counted.
+        what: &'static str,
+        /// The count.
+        size: usize,
+        /// The limit.
+        most: usize,
+    },
+    /// The chosen method cannot take this problem.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A plan or its certificate does not stand up to checking.
+    #[error("the certificate does not hold: {0}")]
+    Certificate(String),
+}
+
+impl Error {
+    /// Passes `value` through if it is finite and `valid` accepts it.
+    pub(crate) fn check(
+        value: f64,
+        valid: impl FnOnce(f64) -> bool,
+        expected: &'static str,
+        what: impl FnOnce() -> String,
+    ) -> Result<f64, Self> {
+        if value.is_finite() && valid(value) {
+            Ok(value)
+        } else {
+            Err(Self::Value {
+                what: what(),
+                value,
+                expected,
+            })
+        }
+    }
+
+    pub(crate) fn finite(value: f64, what: impl FnOnce() -> String) -> Result<f64, Self> {
+        Self::check(value, |_| true, "a finite number", what)
+    }
+
+    pub(crate) fn non_negative(value: f64, what: impl FnOnce() -> String) -> Result<f64, Self> {
+        Self::check(
+            value,
+            |value| value >= 0.0,
+            "a finite number, 0 or more",
+            what,
+        )
+    }
+
+    pub(crate) fn length(what: &str, found: usize, expected: usize) -> Result<(), Self> {
+        if found == expected {
+            Ok(())
+        } else {
+            Err(Self::Length {
+                what: what.to_owned(),
+                found,
+                expected,
+            })
+        }
+    }
+}
+
+/// Why there is no proven plan.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The problem or the options are at fault.
+    #[error(transparent)]
+    Invalid(#[from] Error),
+    /// No plan meets the limits.
+    #[error("{0}")]
+    Infeasible(Box<Conflict>),
+    /// The solver stopped before it reached the tolerance.
+    #[error("{0}")]
+    Stopped(Box<Stopped>),
+}
+
+/// Why a solver stopped short.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The time limit passed.
+    TimeLimit,
+    /// The observer asked for a stop.
+    Interrupted,
+    /// The iterations ran out, or rounding errors kept them from closing the gap.
+    NotConverged,
+}
+
+/// What was known when a solver stopped short of the tolerance.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Stopped {
+    /// Why it stopped.
+    pub reason: StopReason,
+    /// No plan costs less than this. `None` if it stopped before any bound was known.
+    pub lower_bound: Option<f64>,
+    /// The best plan found that meets every limit, with its gap. It has no shadow prices.
+    pub best: Option<Solution>,
+}
+
+impl From<StopReason> for SolveError {
+    fn from(reason: StopReason) -> Self {
+        Self::Stopped(Box::new(Stopped {
+            reason,
+            lower_bound: None,
+            best: None,
+        }))
+    }
+}
+
+impl std::fmt::Display for Stopped {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self.reason {
+            StopReason::TimeLimit => "the time limit passed",
+            StopReason::Interrupted => "the run was interrupted",
+            StopReason::NotConverged => "the solver did not converge",
+        })?;
+        match (&self.best, self.lower_bound) {
+            (Some(best), _) => write!(
+                f,
+                "; the best plan so far is not proved optimal (gap {:.2e})",
+                best.certificate().gap()
+            ),
+            (None, Some(bound)) => write!(
+                f,
+                " before a plan within the limits was found; none costs less than {bound:.6}"
+            ),
+            (None, None) => write!(f, " before an answer was found"),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Paths that are given rather than chosen, to set beside the plan.
+
+use ot_core::{CostMatrix, exact};
+use rayon::prelude::*;
+
+use crate::plan::Schedule;
+use crate::{Error, Plan, Problem, Trade};
+
+/// Shares that people have rounded may miss a sum of 1 by this much.
+const SUM_TOLERANCE: f64 = 1e-9;
+
+impl Problem {
+    /// Measures any path, given as one list of shares per year, today first. Each step is traded
+    /// the cheapest way. `None` if a step needs a forbidden move.
+    pub fn evaluate(&self, path: Vec<Vec<f64>>) -> Result<Option<Plan>, Error> {
+        Error::length("the path", path.len(), self.years.len())?;
+        for (shares, year) in path.iter().zip(&self.years) {
+            Error::length(
+                &format!("the path in {year}"),
+                shares.len(),
+                self.cells.len(),
+            )?;
+            for (cell, &share) in shares.iter().enumerate() {
+                Error::non_negative(share, || {
+                    format!("the share of cell {} in {year}", cell + 1)
+                })?;
+            }
+            let valid = |sum: f64| (sum - 1.0).abs() <= SUM_TOLERANCE;
+            Error::check(shares.iter().sum(), valid, "1", || {
+                format!("the sum of shares in {year}")
+            })?;
+        }
+        let steps = (0..path.len()).into_par_iter().map(|date| match date {
+            0 => Ok(Vec::new()),
+            _ => self.cheapest_trades(date, &path[date - 1], &path[date]),
+        });
+        match steps.collect() {
+            Ok(trades) => Plan::measure(self, Schedule { path, trades }).map(Some),
+            Err(ot_core::Error::NoFinitePlan { .. }) => Ok(None),
+            Err(error) => Err(Error::Unsupported(error.to_string())),
+        }
+    }
+
+    /// The path that goes an equal part of the way to `end` at each step.
+    pub fn straight_line(&self, end: &[f64]) -> Result<Option<Plan>, Error> {
+        Error::length("the end of the straight line", end.len(), self.cells.len())?;
+        let shares = |date: usize| {
+            let done = date as f64 / self.last_date() as f64;
+            self.now
+                .iter()
+                .zip(end)
+                .map(|(now, end)| (1.0 - done) * now + done * end)
+                .collect()
+        };
+        self.evaluate((0..self.years.len()).map(shares).collect())
+    }
+
+    /// Today's portfolio held without a trade, whatever the target. `None` if a cell may not stay.
+    pub fn doing_nothing(&self) -> Result<Option<Plan>, Error> {
+        let dates = self.years.len();
+        let schedule = Schedule {
+            path: vec![self.now.clone(); dates],
+            trades: vec![Vec::new(); dates],
+        };
+        let plan = Plan::measure(self, schedule)?;
+        Ok(plan.transport_cost().is_finite().then_some(plan))
+    }
+
+    pub(crate) fn cheapest_trades(
+        &self,
+        date: usize,
+        before: &[f64],
+        after: &[f64],
+    ) -> Result<Vec<Trade>, ot_core::Error> {
+        let cells = self.cells.len();
+        let transport = exact::solve(
+            before,
+            after,
+            &CostMatrix::new(cells, cells, &self.step(date).matrix)?,
+        )?;
+        let moves = transport
+            .flows()
+            .iter()
+            .filter(|flow| flow.source != flow.target);
+        Ok(moves
+            .map(|flow| Trade {
+                from: flow.source,
+                to: flow.target,
+                share: flow.mass,
+            })
+            .collect())
+    }
+}

@@ -1,0 +1,233 @@
+//! How the risk of a portfolio is measured.
+
+use std::sync::Arc;
+
+use crate::Error;
+
+/// A risk measure that is convex in the shares. Implement it to plan with your own.
+///
+/// The certificate rests on convexity, and on the same shares always giving the same answer.
+pub trait ConvexRisk: Send + Sync {
+    /// Returns the risk of `shares`, one per cell, and writes a subgradient there.
+    fn evaluate(&self, shares: &[f64], subgradient: &mut [f64]) -> Result<f64, Error>;
+}
+
+/// Equally likely sets of loss rates. Cloning is cheap.
+#[derive(Debug, Clone)]
+pub struct Losses {
+    sectors: Option<Arc<[String]>>,
+    pub(crate) columns: usize,
+    pub(crate) rates: Arc<Vec<f64>>,
+}
+
+impl Losses {
+    /// One scenario after another, each with a loss rate for every named sector.
+    pub fn by_sector(sectors: Vec<String>, rates: Vec<f64>) -> Result<Self, Error> {
+        let losses = Self::by_cell(sectors.len(), rates)?;
+        Ok(Self {
+            sectors: Some(sectors.into()),
+            ..losses
+        })
+    }
+
+    /// One scenario after another, each with a loss rate for every cell.
+    pub fn by_cell(cells: usize, rates: Vec<f64>) -> Result<Self, Error> {
+        let columns = cells.max(1);
+        let whole_rows = rates.len().div_ceil(columns).max(1) * columns;
+        Error::length("the table of losses", rates.len(), whole_rows)?;
+        for (index, &rate) in rates.iter().enumerate() {
+            let (row, column) = (index / columns + 1, index % columns + 1);
+            Error::finite(rate, || {
+                format!("the loss in scenario {row}, column {column}")
+            })?;
+        }
+        Ok(Self {
+            sectors: None,
+            columns,
+            rates: Arc::new(rates),
+        })
+    }
+
+    pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.rates.chunks_exact(self.columns)
+    }
+}
+
+/// The risk of one year's portfolio. Cloning is cheap.
+#[derive(Clone)]
+pub struct Risk(pub(crate) Measure);
+
+#[derive(Clone)]
+pub(crate) enum Measure {
+    Linear(Arc<[f64]>),
+    Shortfall(Losses, f64),
+    ValueAtRisk(Losses, f64),
+    /// Of the shares in the columns of the losses, if there are any, else of the cells' shares.
+    Convex(Arc<dyn ConvexRisk>, Option<Losses>),
+}
+
+impl Risk {
+    /// So much per unit held in each cell, as for expected loss and one-factor VaR or ES.
+    pub fn linear(per_cell: Vec<f64>) -> Self {
+        Self(Measure::Linear(per_cell.into()))
+    }
+
+    /// The mean loss in the worst `1 - level` of the scenarios.
+    pub fn shortfall(losses: Losses, level: f64) -> Result<Self, Error> {
+        Ok(Self(Measure::Shortfall(losses, check_level(level)?)))
+    }
+
+    /// The loss at `level`. It is not convex, so it can be reported but not weighted or limited.
+    pub fn value_at_risk(losses: Losses, level: f64) -> Result<Self, Error> {
+        Ok(Self(Measure::ValueAtRisk(losses, check_level(level)?)))
+    }
+
+    /// Your own convex measure.
+    pub fn custom(measure: impl ConvexRisk + 'static) -> Self {
+        Self(Measure::Convex(Arc::new(measure), None))
+    }
+}
+
+fn check_level(level: f64) -> Result<f64, Error> {
+    let expected = "a number between 0 and 1 (write 99% as 0.99)";
+    Error::check(
+        level,
+        |level| level > 0.0 && level < 1.0,
+        expected,
+        || "the risk level".into(),
+    )
+}
+
+/// A measure tied to a problem's cells. It sees only the total share in each of its columns.
+#[derive(Clone)]
+pub(crate) struct CellRisk {
+    pub measure: Measure,
+    pub columns: usize,
+    /// Each cell's column.
+    pub column_of: Vec<usize>,
+}
+
+impl CellRisk {
+    pub fn new(Risk(measure): Risk, cells: &[crate::Cell]) -> Result<Self, Error> {
+        let (columns, sectors) = match &measure {
+            Measure::Linear(rates) => {
+                for (cell, &rate) in rates.iter().enumerate() {
+                    Error::finite(rate, || format!("the risk of cell {}", cell + 1))?;
+                }
+                (rates.len(), None)
+            }
+            Measure::Shortfall(losses, _)
+            | Measure::ValueAtRisk(losses, _)
+            | Measure::Convex(_, Some(losses)) => (losses.columns, losses.sectors.as_ref()),
+            Measure::Convex(_, None) => (cells.len(), None),
+        };
+        let column_of = match sectors {
+            None => {
+                Error::length("the risk by cell", columns, cells.len())?;
+                (0..columns).collect()
+            }
+            Some(sectors) => cells
+                .iter()
+                .map(|cell| {
+                    let among = "the columns of the losses";
+                    let column = sectors.iter().position(|name| *name == cell.sector);
+                    column.ok_or_else(|| Error::Sector {
+                        sector: cell.sector.clone(),
+                        among,
+                    })
+                })
+                .collect::<Result<_, _>>()?,
+        };
+        Ok(Self {
+            measure,
+            columns,
+            column_of,
+        })
+    }
+
+    /// The risk per unit held in each cell, if that does not depend on the portfolio.
+    pub fn linear(&self) -> Option<Vec<f64>> {
+        match &self.measure {
+            Measure::Linear(rates) => Some(self.by_cell(rates)),
+            _ => None,
+        }
+    }
+
+    pub fn by_cell(&self, by_column: &[f64]) -> Vec<f64> {
+        self.column_of
+            .iter()
+            .map(|&column| by_column[column])
+            .collect()
+    }
+
+    pub fn column_shares(&self, shares: &[f64]) -> Vec<f64> {
+        super::totals(shares, &self.column_of, self.columns)
+    }
+
+    /// Rates by column whose sum over `held` is the risk of `held`. For a convex measure they are
+    /// a tangent: over any other portfolio they sum to at most its risk.
+    pub fn tangent(&self, held: &[f64]) -> Result<Vec<f64>, Error> {
+        match &self.measure {
+            Measure::Linear(rates) => Ok(rates.to_vec()),
+            Measure::Shortfall(losses, level) => Ok(losses.mean(&losses.tail(held, *level))),
+            Measure::ValueAtRisk(losses, level) => Ok(losses.quantile_scenario(held, *level)),
+            Measure::Convex(measure, _) => {
+                let mut slope = vec![0.0; held.len()];
+                let value = measure.evaluate(held, &mut slope)?;
+                // Shares sum to 1, so the tangent's constant term can ride on every rate.
+                let constant = value - super::dot(&slope, held);
+                if !constant.is_finite() {
+                    return Err(Error::Risk("its value or subgradient is not finite".into()));
+                }
+                Ok(slope.into_iter().map(|rate| rate + constant).collect())
+            }
+        }
+    }
+}
+
+impl Losses {
+    /// Each scenario's loss and index, the `worst` largest first and the next largest after them.
+    fn worst_first(&self, held: &[f64], worst: usize) -> Vec<(f64, usize)> {
+        let mut ranked: Vec<_> = self
+            .rows()
+            .map(|row| super::dot(row, held))
+            .zip(0..)
+            .collect();
+        ranked.select_nth_unstable_by(worst, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        ranked
+    }
+
+    /// How many scenarios the tail holds, usually not a whole number.
+    pub(crate) fn tail_size(&self, level: f64) -> f64 {
+        (1.0 - level) * self.rows().len() as f64
+    }
+
+    /// The probability of each scenario in the tail, given that the tail is reached.
+    fn tail(&self, held: &[f64], level: f64) -> Vec<(usize, f64)> {
+        let size = self.tail_size(level);
+        let whole = (size as usize).min(self.rows().len() - 1);
+        let weight = |rank: usize| (size - rank as f64).min(1.0) / size;
+        let ranked = self.worst_first(held, whole);
+        (0..=whole)
+            .map(|rank| (ranked[rank].1, weight(rank)))
+            .collect()
+    }
+
+    /// The loss rates averaged over weighted scenarios.
+    pub(crate) fn mean(&self, weights: &[(usize, f64)]) -> Vec<f64> {
+        let mut mean = vec![0.0; self.columns];
+        for &(scenario, weight) in weights {
+            let row = &self.rates[scenario * self.columns..][..self.columns];
+            mean.iter_mut()
+                .zip(row)
+                .for_each(|(mean, rate)| *mean += weight * rate);
+        }
+        mean
+    }
+
+    fn quantile_scenario(&self, held: &[f64], level: f64) -> Vec<f64> {
+        // The allowance keeps 10 scenarios at 90% from rounding down to an empty tail.
+        let beyond = ((self.tail_size(level) + 1e-9) as usize).min(self.rows().len() - 1);
+        self.mean(&[(self.worst_first(held, beyond)[beyond].1, 1.0)])
+    }
+}

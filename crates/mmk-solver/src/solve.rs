@@ -1,0 +1,147 @@
+//! Chooses the method, and says why when there is no plan.
+
+use crate::layered::Layered;
+use crate::options::Run;
+use crate::plan::Schedule;
+use crate::{
+    Options, Prices, Problem, RiskFloor, Solution, SolveError, StopReason, Stopped, conflict,
+    routes,
+};
+
+/// Finds the cheapest plan within the limits, and proves it so within the tolerance.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveError> {
+    in_standard_order(problem, |sorted| solve_sorted(sorted, &options.start()))
+}
+
+/// Runs a method on the problem with its cells in the standard order, and carries what it finds
+/// back to the order given.
+pub(crate) fn in_standard_order(
+    problem: &Problem,
+    method: impl FnOnce(&Problem) -> Result<Solution, SolveError>,
+) -> Result<Solution, SolveError> {
+    let (sorted, order) = problem.sorted();
+    match method(&sorted) {
+        Ok(solution) => Ok(solution.restored(&sorted, problem, &order)?),
+        Err(SolveError::Stopped(mut stopped)) => {
+            stopped.best = stopped
+                .best
+                .map(|best| best.restored(&sorted, problem, &order))
+                .transpose()?;
+            Err(SolveError::Stopped(stopped))
+        }
+        Err(SolveError::Infeasible(conflict)) => Err(conflict.renamed(&order).into()),
+        Err(error) => Err(error),
+    }
+}
+
+pub(crate) fn solve_sorted(problem: &Problem, run: &Run) -> Result<Solution, SolveError> {
+    let (free, prices) = without_limits(problem, run)?;
+    // If the best plan without limits happens to keep them, it is the answer.
+    let unlimited = Solution::certify(problem, free.clone(), prices.clone()).ok();
+    if let Some(solution) = unlimited
+        .as_ref()
+        .filter(|solution| solution.certificate.gap <= run.options.tolerance)
+    {
+        return Ok(solution.clone());
+    }
+    within_limits(problem, &free, run).map_err(|error| match error {
+        SolveError::Stopped(stopped) => with_fallbacks(problem, *stopped, unlimited, prices),
+        other => other,
+    })
+}
+
+/// The best plan without limits, with any convex risk replaced by its tangent at today's shares.
+pub(crate) fn without_limits(
+    problem: &Problem,
+    run: &Run,
+) -> Result<(Schedule, Prices), SolveError> {
+    let sector_shares = problem.sector_shares(&problem.now);
+    let mut years = Prices::zero(problem).years;
+    let mut holding = Vec::new();
+    for (date, (settings, year)) in problem.dates.iter().zip(&mut years).enumerate() {
+        let mut costs = problem.holding_costs(date);
+        if settings.risk_weight > 0.0 && settings.risk.linear().is_none() {
+            let held = settings.risk.column_shares(&problem.now);
+            let rates = settings.risk.by_cell(&settings.risk.tangent(&held)?);
+            costs
+                .iter_mut()
+                .zip(rates)
+                .for_each(|(cost, rate)| *cost += settings.risk_weight * rate);
+            year.risk = RiskFloor::Tangents(vec![(1.0, held)]);
+        }
+        if problem.concentration_weight(date) > 0.0 {
+            let slopes = problem
+                .sector_of
+                .iter()
+                .map(|&sector| problem.concentration_weight(date) * sector_shares[sector]);
+            costs
+                .iter_mut()
+                .zip(slopes)
+                .for_each(|(cost, slope)| *cost += slope);
+            year.sector_shares.clone_from(&sector_shares);
+        }
+        holding.push(costs);
+    }
+    let (schedule, prices) = routes::solve(problem, &holding, run)?;
+    Ok((schedule, Prices { years, ..prices }))
+}
+
+fn within_limits(problem: &Problem, free: &Schedule, run: &Run) -> Result<Solution, SolveError> {
+    conflict::check_crossed_bounds(problem)?;
+    let layered = Layered::new(run, free);
+    if let Some(solution) = layered.optimise(problem)? {
+        return Ok(solution);
+    }
+    conflict::check(problem, &layered)?;
+    // The limits can be met, if perhaps only just. A little room gives the method an interior.
+    for room in [0.0, 1e-11, 2e-9, 3e-8] {
+        let mut rules = problem.rules.clone();
+        rules.iter_mut().for_each(|rule| rule.loosen(room));
+        if let Some(eased) = layered.careful().optimise(&problem.with_rules(rules))? {
+            let order: Vec<usize> = (0..problem.cells.len()).collect();
+            let solution = eased.restored(problem, problem, &order)?;
+            if solution.certificate.gap <= run.options.tolerance {
+                return Ok(solution);
+            }
+        }
+    }
+    Err(StopReason::NotConverged.into())
+}
+
+/// Improves a stopped run's plan and bound with the simple ones, where those are better.
+fn with_fallbacks(
+    problem: &Problem,
+    mut stopped: Stopped,
+    unlimited: Option<Solution>,
+    prices: Prices,
+) -> SolveError {
+    let simple_bound = crate::lower_bound(problem, &prices).ok();
+    let prices = match &stopped.best {
+        Some(best) if Some(best.certificate.lower_bound) > simple_bound => {
+            best.certificate.prices.clone()
+        }
+        _ => prices,
+    };
+    let straight = problem
+        .straight_line(problem.target().unwrap_or(&problem.now))
+        .ok()
+        .flatten();
+    let plans = stopped
+        .best
+        .into_iter()
+        .chain(unlimited)
+        .map(|solution| solution.plan)
+        .chain(straight);
+    let certified =
+        plans.filter_map(|plan| Solution::certify(problem, plan.schedule(), prices.clone()).ok());
+    stopped.best = certified.min_by(|a, b| a.plan.objective().total_cmp(&b.plan.objective()));
+    stopped.lower_bound = match &stopped.best {
+        Some(best) => Some(best.certificate.lower_bound),
+        None => stopped
+            .lower_bound
+            .into_iter()
+            .chain(simple_bound)
+            .reduce(f64::max),
+    };
+    SolveError::Stopped(Box::new(stopped))
+}
