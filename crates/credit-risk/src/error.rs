@@ -18,6 +18,36 @@ pub enum Error {
     /// A rating table lists a grade twice.
     #[error("the rating {0:?} is listed twice; keep one")]
     RepeatedRating(String),
+    /// A list has the wrong length.
+    #[error("there are {found} {what}, expected {expected}")]
+    Length {
+        /// What the list holds.
+        what: &'static str,
+        /// Its length.
+        found: usize,
+        /// The length it must have.
+        expected: usize,
+    },
+    /// No Beta law has this mean and variance.
+    #[error(
+        "no Beta law has mean {mean} and variance {variance}: the mean must be between 0 and 1, \
+         and the variance below mean * (1 - mean)"
+    )]
+    NoBetaLaw {
+        /// The mean given.
+        mean: f64,
+        /// The variance given.
+        variance: f64,
+    },
+    /// VaR or ES was asked of a pool whose loss does not simply rise with the factor.
+    #[error("the pool has a negative beta, so its VaR and ES need scenarios of the factor")]
+    NegativeBeta,
+    /// A series has two different values for one day or quarter.
+    #[error("there are two different values for {0}; keep one")]
+    RepeatedDate(String),
+    /// Exposures are negative, not finite or all zero.
+    #[error("the exposures are not valid: {0}")]
+    Exposures(#[from] otrisk_simplex::Error),
     /// A quadrature or a root search failed.
     #[error(transparent)]
     Numerics(#[from] otrisk_numerics::Error),
@@ -56,4 +86,16 @@ pub(crate) fn non_negative(name: &'static str, value: f64) -> Result<f64, Error>
 
 pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, Error> {
     require(value > 0.0 && value.is_finite(), name, value, "more than 0")
+}
+
+pub(crate) fn length(what: &'static str, found: usize, expected: usize) -> Result<(), Error> {
+    if found == expected {
+        Ok(())
+    } else {
+        Err(Error::Length {
+            what,
+            found,
+            expected,
+        })
+    }
 }

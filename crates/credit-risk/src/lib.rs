@@ -1,13 +1,48 @@
-//! Gaussian-copula credit risk: ratings, VaR, expected shortfall and calibration.
+//! Credit risk in the Gaussian copula: ratings, VaR, expected shortfall and calibration.
+//!
+//! A borrower defaults when `beta . F + sqrt(1 - |beta|^2) eps >= gamma`, where the factors `F`
+//! and the borrower's own `eps` are standard normal. A large pool of borrowers loses its mean
+//! default probability given `F`. All losses are per unit lent, with nothing recovered.
+//!
+//! | for | use |
+//! | --- | --- |
+//! | one kind of borrower, one factor | [`Obligor`] |
+//! | a law or a list of borrowers, one factor | [`Pool`] |
+//! | several factors | [`FactorModel`] |
+//! | a stressed starting state | [`FactorProcess`] |
+//! | VaR, ES and contributions over scenarios | [`LossSample`] |
+//! | laws from share prices and GDP | [`calibration`] |
+//!
+//! ```
+//! use credit_risk::{BetaLaw, Confidence, GammaLaw, Measure, Pool};
+//!
+//! let transport = Pool::new(
+//!     BetaLaw::from_moments(0.0803, 0.0322)?,
+//!     GammaLaw::from_moments(2.5675, 0.1885)?,
+//! );
+//! let shortfall = transport.risk(Measure::ExpectedShortfall(Confidence::new(0.99)?))?;
+//! assert!((shortfall - 0.025748).abs() < 1e-6);
+//! # Ok::<(), credit_risk::Error>(())
+//! ```
 
 mod basel;
+pub mod calibration;
 mod error;
+mod factor;
 mod measure;
+mod multi_factor;
 mod obligor;
+mod points;
+mod pool;
 mod rating;
+mod sample;
 
 pub use basel::{basel_capital, basel_correlation, basel_risk_weight};
 pub use error::Error;
+pub use factor::{FactorLaw, FactorProcess};
 pub use measure::{Confidence, Measure};
+pub use multi_factor::{FactorModel, Sector};
 pub use obligor::Obligor;
+pub use pool::{BetaLaw, GammaLaw, Pool};
 pub use rating::{RatingTable, pd_from_spread};
+pub use sample::{LossSample, SampleRisk};

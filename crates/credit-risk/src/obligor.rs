@@ -1,11 +1,17 @@
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
+use std::sync::LazyLock;
 
-use otrisk_numerics::{Tolerance, integrate, normal};
+use otrisk_numerics::{GaussRule, Tolerance, integrate, normal};
 
 use crate::error::{Error, fraction, require};
-use crate::{Confidence, Measure, basel_correlation};
+use crate::{Confidence, FactorLaw, Measure, basel_correlation};
 
-/// Far below any figure that is reported, and reached by one Gauss panel at usual correlations.
+/// Up to this beta and this factor value, one fixed rule meets the tolerance below.
+const MILD: (f64, f64) = (0.7, 4.5);
+static MILD_RULE: LazyLock<GaussRule> =
+    LazyLock::new(|| GaussRule::legendre(12).expect("twelve nodes are within the limit"));
+
+/// Far below any figure that is reported.
 const SHORTFALL_TOLERANCE: Tolerance = Tolerance::relative(1e-11).or_absolute(1e-18);
 
 /// A borrower who defaults when `beta F + sqrt(1 - beta^2) eps >= gamma`, with the factor `F` and
@@ -56,10 +62,25 @@ impl Obligor {
 
     /// The probability of default when the factor has the given value.
     pub fn conditional_pd(self, factor: f64) -> f64 {
-        default_rate(
-            self.beta * factor - self.gamma,
-            ((1.0 - self.beta) * (1.0 + self.beta)).sqrt(),
-        )
+        default_rate(self.beta * factor - self.gamma, self.noise())
+    }
+
+    /// The borrower who, under a standard factor, has the losses that this one has under `factor`.
+    pub fn under(self, factor: FactorLaw) -> Self {
+        if factor == FactorLaw::STANDARD {
+            return self;
+        }
+        let loading = self.beta * factor.deviation();
+        let scale = self.noise().hypot(loading);
+        Self {
+            beta: loading / scale,
+            gamma: (self.gamma - self.beta * factor.mean()) / scale,
+        }
+    }
+
+    /// The loading on the borrower's own noise.
+    fn noise(self) -> f64 {
+        ((1.0 - self.beta) * (1.0 + self.beta)).sqrt()
     }
 
     /// The pool's expected loss, VaR or ES.
@@ -83,13 +104,19 @@ impl Obligor {
             return Ok(self.pd());
         }
         let (factor, gamma) = (level.factor(), self.gamma);
-        // The correlation is the cosine of the angle.
-        let density = |angle: f64| {
-            let (sine, cosine) = angle.sin_cos();
-            (-0.5 * ((factor - gamma) / sine).powi(2) - factor * gamma / (1.0 + cosine)).exp()
+        // The correlation is `2 t / (1 + t^2)`, which removes the density's pole at 1.
+        let density = |t: f64| {
+            let (scale, sum) = (1.0 + t * t, 1.0 + t);
+            let apart = (factor - gamma) * scale / ((1.0 - t) * sum);
+            (-0.5 * apart * apart - factor * gamma * scale / (sum * sum)).exp() / scale
         };
-        let excess = integrate(density, self.beta.acos(), FRAC_PI_2, SHORTFALL_TOLERANCE)?;
-        Ok((self.pd() + excess / (2.0 * PI * level.tail())).min(1.0))
+        let end = self.beta / (1.0 + self.noise());
+        let excess = if self.beta <= MILD.0 && factor.abs() <= MILD.1 {
+            end * MILD_RULE.mean(|along| density(end * along))
+        } else {
+            integrate(density, 0.0, end, SHORTFALL_TOLERANCE)?
+        };
+        Ok((self.pd() + excess / (PI * level.tail())).min(1.0))
     }
 }
 

@@ -1,0 +1,164 @@
+use crate::calibration::Moments;
+use crate::error::{Error, length, require};
+use crate::multi_factor::dot;
+use crate::{Confidence, Measure};
+
+/// Independent batches in a simulation. Their scatter gives the standard error.
+const BATCHES: usize = 16;
+/// Scenarios times sectors: 400 MB.
+const MAX_RATES: usize = 50_000_000;
+/// Keeps ten scenarios at 90% from rounding down to a tail of less than one.
+const TAIL_ROUNDING: f64 = 1e-9;
+
+pub(crate) fn batch_length(paths: usize) -> usize {
+    paths.div_ceil(BATCHES)
+}
+
+pub(crate) fn check_size(paths: usize, sectors: usize) -> Result<(), Error> {
+    let size = paths.saturating_mul(sectors);
+    let name = "the number of paths times the number of sectors";
+    require(
+        (1..=MAX_RATES).contains(&size),
+        name,
+        size as f64,
+        "1 to 50 million",
+    )
+    .map(drop)
+}
+
+/// Equally likely scenarios, each with a loss rate for every sector.
+#[derive(Debug, Clone, PartialEq)]
+pub struct LossSample {
+    sectors: usize,
+    rates: Vec<f64>,
+    simulated: bool,
+}
+
+/// A portfolio's risk over a [`LossSample`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SampleRisk {
+    /// The expected loss, VaR or ES.
+    pub value: f64,
+    /// Each sector's part of the value: its mean loss in the scenarios that set it.
+    pub contributions: Vec<f64>,
+    /// The value's standard error, if the sample was simulated here.
+    pub standard_error: Option<f64>,
+}
+
+impl LossSample {
+    /// The caller's own scenarios, one after another.
+    pub fn new(sectors: usize, rates: Vec<f64>) -> Result<Self, Error> {
+        if sectors == 0 || rates.is_empty() {
+            return Err(Error::Empty("loss rates"));
+        }
+        length(
+            "loss rates",
+            rates.len(),
+            rates.len().next_multiple_of(sectors),
+        )?;
+        for &rate in &rates {
+            require(rate.is_finite(), "a loss rate", rate, "a finite number")?;
+        }
+        Ok(Self {
+            sectors,
+            rates,
+            simulated: false,
+        })
+    }
+
+    pub(crate) fn simulated(sectors: usize, rates: Vec<f64>) -> Self {
+        Self {
+            sectors,
+            rates,
+            simulated: true,
+        }
+    }
+
+    /// The scenarios, each with one loss rate per sector.
+    pub fn scenarios(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.rates.chunks_exact(self.sectors)
+    }
+
+    /// The risk of holding `amounts` in the sectors.
+    ///
+    /// VaR is the least loss that at least `level` of the scenarios do not exceed. ES counts the
+    /// fraction of a scenario that lies at the edge of the tail.
+    pub fn risk(&self, amounts: &[f64], measure: Measure) -> Result<SampleRisk, Error> {
+        length("amounts", amounts.len(), self.sectors)?;
+        let losses: Vec<f64> = self.scenarios().map(|rates| dot(rates, amounts)).collect();
+        for &loss in &losses {
+            require(
+                loss.is_finite(),
+                "a portfolio's loss",
+                loss,
+                "a finite number",
+            )?;
+        }
+        let weights = scenario_weights(&losses, measure);
+        let mut contributions = vec![0.0; self.sectors];
+        for (rates, weight) in self
+            .scenarios()
+            .zip(&weights)
+            .filter(|(_, weight)| **weight > 0.0)
+        {
+            for ((sum, rate), amount) in contributions.iter_mut().zip(rates).zip(amounts) {
+                *sum += weight * rate * amount;
+            }
+        }
+        let standard_error = self.simulated.then(|| standard_error(&losses, measure));
+        Ok(SampleRisk {
+            value: dot(&weights, &losses),
+            contributions,
+            standard_error,
+        })
+    }
+}
+
+fn value_at_risk(losses: &[f64], level: Confidence) -> f64 {
+    let beyond = (level.tail() * losses.len() as f64 + TAIL_ROUNDING) as usize;
+    *losses
+        .to_vec()
+        .select_nth_unstable_by(beyond.min(losses.len() - 1), |a, b| b.total_cmp(a))
+        .1
+}
+
+/// Weights under which the mean loss is the measure. Tied scenarios share alike, so their order
+/// cannot change a contribution.
+fn scenario_weights(losses: &[f64], measure: Measure) -> Vec<f64> {
+    let count = losses.len() as f64;
+    let (edge, beyond_edge) = match measure {
+        Measure::Expected => return vec![1.0 / count; losses.len()],
+        Measure::ValueAtRisk(level) => (value_at_risk(losses, level), 0.0),
+        Measure::ExpectedShortfall(level) => {
+            (value_at_risk(losses, level), 1.0 / (level.tail() * count))
+        }
+    };
+    let beyond = losses.iter().filter(|&&loss| loss > edge).count() as f64;
+    let tied = losses.iter().filter(|&&loss| loss == edge).count() as f64;
+    let at_edge = (1.0 - beyond * beyond_edge).max(0.0) / tied;
+    let weight = |&loss: &f64| match loss {
+        _ if loss > edge => beyond_edge,
+        _ if loss == edge => at_edge,
+        _ => 0.0,
+    };
+    losses.iter().map(weight).collect()
+}
+
+fn standard_error(losses: &[f64], measure: Measure) -> f64 {
+    let batches = losses.chunks(batch_length(losses.len()));
+    let estimates: Vec<f64> = match measure {
+        Measure::Expected => batches.map(|batch| Moments::of(batch).mean).collect(),
+        Measure::ValueAtRisk(level) => batches.map(|batch| value_at_risk(batch, level)).collect(),
+        Measure::ExpectedShortfall(level) => {
+            // To first order, an error in the edge of the tail does not move the shortfall.
+            let edge = value_at_risk(losses, level);
+            let excess =
+                |batch: &[f64]| batch.iter().map(|loss| (loss - edge).max(0.0)).sum::<f64>();
+            batches
+                .map(|batch| excess(batch) / (level.tail() * batch.len() as f64))
+                .collect()
+        }
+    };
+    (Moments::of(&estimates).variance / estimates.len() as f64).sqrt()
+}
