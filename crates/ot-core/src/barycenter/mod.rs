@@ -1,1 +1,56 @@
-//! Wasserstein barycenters.
+//! Wasserstein barycenters: the law `P` that minimises the Frechet function
+//! `F(P) = sum w_i W2(P, P_i)^2` of some laws `P_i` with weights `w_i`.
+//!
+//! | laws | barycenter |
+//! | --- | --- |
+//! | any on the line, given by their [`Quantiles`] | [`LineBarycenter`] |
+//! | normal, or of one location-scatter family | [`GaussianBarycenter`] |
+
+mod anderson;
+mod level;
+mod line;
+mod quantiles;
+mod scatter;
+
+pub use level::Level;
+pub use line::LineBarycenter;
+pub use quantiles::Quantiles;
+pub use scatter::GaussianBarycenter;
+
+/// Why there is no barycenter, distance or expectation.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The laws and the weights differ in number.
+    #[error("there are {laws} laws but {weights} weights")]
+    Count {
+        /// The number of laws.
+        laws: usize,
+        /// The number of weights.
+        weights: usize,
+    },
+    /// A probability is not strictly between 0 and 1.
+    #[error("the level {0} must lie strictly between 0 and 1 (write 99% as 0.99)")]
+    Level(f64),
+    /// An expectation or a distance is infinite, or too large for a floating-point number.
+    #[error("a tail is so heavy that the result is infinite")]
+    Infinite,
+    /// An iteration stopped short of its tolerance.
+    #[error("the barycenter did not converge: its relative error is still {residual:.1e}")]
+    NotConverged {
+        /// The residual or the gap at the stop.
+        residual: f64,
+    },
+    /// The normal laws do not fit together.
+    #[error(transparent)]
+    Gaussian(#[from] crate::gaussian::Error),
+    /// An integral or a root was not found.
+    #[error(transparent)]
+    Numerics(#[from] otrisk_numerics::Error),
+}
+
+fn require_one_weight_each(laws: usize, weights: usize) -> Result<(), Error> {
+    (laws == weights)
+        .then_some(())
+        .ok_or(Error::Count { laws, weights })
+}
