@@ -67,9 +67,40 @@ impl Table {
         self.rows.push(row);
     }
 
+    /// Adds a column with its values, as [`headed`](Self::headed) adds an empty one. Rows are added
+    /// as needed, and left empty where a column runs short.
+    pub fn push_column(
+        &mut self,
+        key: impl Into<String>,
+        heading: impl Into<String>,
+        format: Format,
+        values: impl IntoIterator<Item = impl Into<Value>>,
+    ) {
+        let values: Vec<Value> = values.into_iter().map(Into::into).collect();
+        self.rows.resize(
+            self.len().max(values.len()),
+            vec![Value::Empty; self.columns.len()],
+        );
+        let padded = values.into_iter().chain(std::iter::repeat(Value::Empty));
+        self.rows
+            .iter_mut()
+            .zip(padded)
+            .for_each(|(row, value)| row.push(value));
+        self.columns.push(Column {
+            key: key.into(),
+            heading: heading.into(),
+            format,
+        });
+    }
+
     /// The name of its file and its sheet.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Its caption.
+    pub fn title(&self) -> &str {
+        &self.title
     }
 
     /// The number of rows.

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::axis::Scale;
-use super::{Chart, Point, Shape, style, text};
+use super::{Chart, Height, Point, Shape, style, text};
 
 /// Narrow enough that the labels can be read when the chart is scaled to a phone.
 pub const WIDTH: f64 = 440.0;
@@ -42,10 +42,11 @@ impl<'a> Frame<'a> {
         };
         let left = (widest(&y) + GAP + 2.0).max(overhang);
         let width = WIDTH - left - overhang.max(GAP) - 2.0;
-        let height = match chart.y.categories.len() {
-            0 if chart.square => width,
-            0 => PLOT_HEIGHT,
-            names => CATEGORY_HEIGHT * names.max(2) as f64,
+        let height = match (chart.y.categories.len(), chart.height) {
+            (0, Height::Square) => width,
+            (0, Height::Short) => PLOT_HEIGHT / 2.0,
+            (0, Height::Usual) => PLOT_HEIGHT,
+            (names, _) => CATEGORY_HEIGHT * names.max(2) as f64,
         };
         let top = top
             + if chart.y.label.is_empty() {

@@ -49,6 +49,13 @@ impl Chart {
         self.marks(series, style::stroke(index), Marker::nth(index), radius)
     }
 
+    /// Adds a level bar at each point, for limits that hold only there.
+    #[must_use]
+    pub fn bounds(mut self, series: Series) -> Self {
+        let colour = style::stroke(self.next_style(series.style));
+        self.marks(series, colour, Marker::Bar, 1.2 * MARKER_RADIUS)
+    }
+
     /// Crosses out points that need attention, such as those that break a limit.
     #[must_use]
     pub fn crosses(self, series: Series) -> Self {

@@ -61,6 +61,13 @@ impl Shape {
     }
 }
 
+#[derive(Clone, Copy, Debug)]
+enum Height {
+    Usual,
+    Short,
+    Square,
+}
+
 /// One entry of the legend: a line, a marker or both, or else a patch of colour.
 #[derive(Clone, Debug)]
 struct Key {
@@ -80,7 +87,7 @@ pub struct Chart {
     title: String,
     x: Axis,
     y: Axis,
-    square: bool,
+    height: Height,
     shapes: Vec<Shape>,
     legend: Vec<Key>,
     series: usize,
@@ -93,7 +100,7 @@ impl Chart {
             title: title.into(),
             x,
             y,
-            square: false,
+            height: Height::Usual,
             shapes: Vec::new(),
             legend: Vec::new(),
             series: 0,
@@ -103,7 +110,14 @@ impl Chart {
     /// Makes the plotting area as tall as it is wide.
     #[must_use]
     pub fn square(mut self) -> Self {
-        self.square = true;
+        self.height = Height::Square;
+        self
+    }
+
+    /// Makes the plotting area half the usual height, for one of many small charts.
+    #[must_use]
+    pub fn short(mut self) -> Self {
+        self.height = Height::Short;
         self
     }
 

@@ -124,7 +124,7 @@ fn legend(keys: &[Key], top: f64) -> (Markup, f64) {
     let mut entries = Vec::new();
     for key in keys {
         let name = text::shorten(&key.name, FONT, WIDTH - 2.0 * SWATCH);
-        let swatch = if key.dash.is_some() {
+        let swatch = if key.dash.is_some() || matches!(key.marker, Some(style::Marker::Bar)) {
             SWATCH
         } else {
             SWATCH / 2.0

@@ -64,6 +64,7 @@ pub enum Marker {
     Triangle,
     Diamond,
     Cross,
+    Bar,
 }
 
 impl Marker {
@@ -80,6 +81,7 @@ impl Marker {
                     "M{left:.1} {y:.1}a1 1 0 1 0 {across:.1} 0a1 1 0 1 0 -{across:.1} 0z"
                 );
             }
+            Self::Bar => &[(-2.2, -0.4), (2.2, -0.4), (2.2, 0.4), (-2.2, 0.4)],
             Self::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
             Self::Triangle => &[(0.0, -1.3), (1.2, 0.9), (-1.2, 0.9)],
             Self::Diamond => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
