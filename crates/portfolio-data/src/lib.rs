@@ -1,18 +1,57 @@
 //! Reads tables as people save them, and turns loan books into cells.
+//!
+//! - A [`Table`] is the records of a CSV file or a worksheet, without its titles, notes and
+//!   subtotals. Each [`Column`] decides its own decimal mark and order of day and month.
+//! - A [`Book`] is a table's loans. Every record is either a [`Loan`] or [`LeftOut`] with a reason.
+//! - A [`Portfolio`] is a book grouped into cells of sector and score.
+//!
+//! Where a file can be read in two ways, the result is [`Error::Ambiguous`], which names the
+//! setting that decides. What was decided without asking is listed in [`Note`]s.
+//!
+//! ```
+//! use portfolio_data::{Bins, Book, BookLayout, Coverage, Exposure, Portfolio, Table, Target};
+//!
+//! let file = "Made-up loans\n\n\
+//!     Sector;Drawn;ESG risk\n\
+//!     Power;1.500,00 €;41\n\
+//!     power ;500,00 €;12\n\
+//!     Steel;2.000,00 €;35\n\
+//!     Total;4.000,00 €;\n";
+//! let table = Table::from_bytes("loans.csv", file.as_bytes(), &Default::default())?;
+//!
+//! let mut layout = BookLayout::new(Exposure::Column("drawn".into()), "sector");
+//! layout.score = Some("esg risk".into());
+//! let book = Book::read(&table, &[], &layout)?;
+//! assert_eq!(book.currency(), Some("EUR"));
+//!
+//! let bins = Bins::Edges(vec![30.0]);
+//! let portfolio = Portfolio::from_book(&book, &bins, Coverage::Occupied, Target::Open)?;
+//! assert_eq!(portfolio.now(), [0.125, 0.375, 0.5]);
+//! # Ok::<(), portfolio_data::Error>(())
+//! ```
 
+mod book;
 mod error;
 mod keyword;
 pub mod limits;
 mod names;
 mod note;
+mod portfolio;
+mod sectors;
 mod table;
 mod text;
 mod values;
 
+pub use book::{
+    Book, BookLayout, Defaulted, Exposure, Join, LeftOut, Loan, Reason, Unclassified, Unrated,
+    Unscored,
+};
+pub use credit_risk::RatingTable;
 pub use error::{Error, Place};
 pub use jiff::civil::Date;
 pub use names::{name_key, nearest};
 pub use note::Note;
+pub use portfolio::{Bins, Cell, Coverage, CreditClass, Portfolio, Target};
 pub use table::{
     Column, DateOrder, Decimal, Header, Kind, ReadOptions, Skip, SkippedRow, Table, Unit,
 };

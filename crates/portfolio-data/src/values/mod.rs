@@ -2,35 +2,14 @@
 
 pub(crate) mod date;
 pub(crate) mod number;
+pub(crate) mod rating;
 
 /// Spellings of "no value", compared without regard to case.
-const MISSING: [&str; 26] = [
-    "-",
-    "--",
-    "---",
-    "\u{2013}",
-    "\u{2014}",
-    ".",
-    "..",
-    "?",
-    "na",
-    "n/a",
-    "n.a.",
-    "n.a",
-    "#n/a",
-    "#na",
-    "<na>",
-    "nan",
-    "nat",
-    "null",
-    "\\n",
-    "none",
-    "nil",
-    "missing",
-    "n.d.",
-    "k.a.",
-    "(blank)",
-    "not available",
+#[rustfmt::skip]
+const MISSING: [&str; 32] = [
+    "-", "--", "---", "\u{2013}", "\u{2014}", ".", "..", "?", "na", "n/a", "n.a.", "n.a", "#n/a",
+    "#na", "#nv", "<na>", "nan", "nat", "null", "\\n", "none", "nil", "missing", "n.d.", "k.a.",
+    "(blank)", "n/r", "no data", "not available", "not applicable", "not rated", "not scored",
 ];
 
 /// Whether the text is blank or one of the usual ways to say that a value is missing.

@@ -1,0 +1,176 @@
+//! The size of each row, in one currency.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::join::{Source, Sources};
+use super::{BookLayout, Exposure};
+use crate::Error;
+use crate::error::{listed, quoted};
+use crate::names::identifier_key;
+use crate::values::is_missing;
+use crate::values::number::currency_named;
+
+const CURRENCY_COLUMNS: [&str; 6] = [
+    "currency",
+    "ccy",
+    "currency code",
+    "währung",
+    "devise",
+    "valuta",
+];
+
+pub(super) struct Exposures<'a> {
+    pub source: Option<Source<'a>>,
+    pub currency_source: Option<Source<'a>>,
+    pub amounts: Vec<Option<f64>>,
+    pub currency: Option<String>,
+}
+
+pub(super) fn read<'a>(
+    sources: &'a Sources<'_>,
+    layout: &BookLayout,
+) -> Result<Exposures<'a>, Error> {
+    let records = sources.book.len();
+    let name = match layout.exposure {
+        Exposure::Column(ref name) => name,
+        Exposure::Each(size) if size > 0.0 && size.is_finite() => {
+            let amounts = vec![Some(size); records];
+            return Ok(Exposures {
+                source: None,
+                currency_source: None,
+                amounts,
+                currency: None,
+            });
+        }
+        Exposure::Each(size) => {
+            let problem = format!("is {size}, expected the name of a column or a size above 0");
+            return Err(Error::setting("exposure", problem));
+        }
+    };
+    let source = sources.column(name)?;
+    let numbers = source.column.amounts()?;
+    let mut amounts = source.align(numbers.values().collect());
+    let (currency_source, stated) = find_currency(sources, layout, source.column.name())?;
+
+    // A sign on the amount itself is the best evidence, unless it is one that countries share.
+    let written = |record: usize| {
+        let sign = source
+            .record(record)
+            .and_then(|record| numbers.currency(record));
+        let listed = currency_source
+            .map(|s| s.text(record))
+            .filter(|text| !is_missing(text));
+        sign.filter(|sign| sign.len() == 3)
+            .or(listed)
+            .or(stated)
+            .or(sign)
+    };
+    let sized = || (0..records).filter(|&record| amounts[record].is_some());
+    let spellings: BTreeSet<&str> = sized().filter_map(written).collect();
+    let found: BTreeSet<String> = spellings.iter().map(|text| code(text)).collect();
+    let at = |record, problem| currency_source.unwrap_or(source).error(record, problem);
+
+    let currency = if layout.rates.is_empty() {
+        let mut codes = sized().filter_map(|record| Some((record, written(record)?)));
+        let first = codes.next().map(|(_, text)| code(text));
+        if found.len() > 1
+            && let Some((record, _)) = codes.find(|(_, text)| Some(code(text)) != first)
+        {
+            return Err(at(record, mixed_currencies(&found)));
+        }
+        first
+    } else {
+        let rates = checked_rates(&layout.rates)?;
+        let by_spelling: HashMap<_, _> = spellings
+            .iter()
+            .map(|&t| (t, rates.get(&code(t))))
+            .collect();
+        for (record, amount) in amounts.iter_mut().enumerate() {
+            let Some(amount) = amount else { continue };
+            let rate = written(record).and_then(|text| by_spelling[text]);
+            *amount *= rate.ok_or_else(|| at(record, no_rate(written(record))))?;
+        }
+        rates
+            .into_iter()
+            .filter(|&(_, rate)| rate == 1.0)
+            .map(|(code, _)| code)
+            .min()
+    };
+    Ok(Exposures {
+        source: Some(source),
+        currency_source,
+        amounts,
+        currency,
+    })
+}
+
+/// The column of currencies, or else the one currency that the layout or the column's name states.
+fn find_currency<'a>(
+    sources: &'a Sources<'_>,
+    layout: &BookLayout,
+    exposure: &str,
+) -> Result<(Option<Source<'a>>, Option<&'static str>), Error> {
+    if let Some(name) = &layout.currency {
+        return match (sources.find(name)?, currency_named(name)) {
+            (None, Some(code)) => Ok((None, Some(code))),
+            _ => Ok((Some(sources.column(name)?), None)),
+        };
+    }
+    if let Some(own) = sources.find(&format!("{exposure} currency"))? {
+        return Ok((Some(own), None));
+    }
+    // Beside "Exposure (EUR)", a currency column says what the loan was made in.
+    let mut words = exposure.split(|c: char| " _-.,()[]".contains(c));
+    if let Some(code) = words.find_map(currency_named) {
+        return Ok((None, Some(code)));
+    }
+    let usual = CURRENCY_COLUMNS
+        .iter()
+        .find_map(|name| sources.find(name).transpose());
+    Ok((usual.transpose()?, None))
+}
+
+fn code(text: &str) -> String {
+    let text = identifier_key(text.trim_end_matches('.')).to_uppercase();
+    currency_named(&text).map_or(text, str::to_owned)
+}
+
+fn checked_rates(rates: &[(String, f64)]) -> Result<HashMap<String, f64>, Error> {
+    let mut checked = HashMap::new();
+    for (currency, rate) in rates {
+        let is_new = checked.insert(code(currency), *rate).is_none();
+        if !(is_new && *rate > 0.0 && rate.is_finite()) {
+            let problem = format!("gives {rate} for {currency}, expected one rate above 0");
+            return Err(Error::setting("rates", problem));
+        }
+    }
+    Ok(checked)
+}
+
+fn mixed_currencies(found: &BTreeSet<String>) -> String {
+    let example: Vec<_> = found
+        .iter()
+        .take(3)
+        .map(|code| format!("{} = ...", quoted(code)))
+        .collect();
+    format!(
+        "the amounts are in {} currencies ({}), which cannot be added up. Give the worth of each \
+         in one currency, as `rates = {{ {} }}`, or set `currency` to a code such as \"EUR\" if \
+         they are converted already",
+        found.len(),
+        listed(found.iter().cloned(), 8),
+        example.join(", "),
+    )
+}
+
+fn no_rate(currency: Option<&str>) -> String {
+    match currency {
+        Some(currency) => format!(
+            "there is no rate for {}. Add it to `rates`",
+            quoted(currency)
+        ),
+        None => "there is no currency to convert from. Fill it in, or name its column with \
+            `currency`"
+            .to_owned(),
+    }
+}
