@@ -35,6 +35,11 @@ impl Context {
         self.options.out.is_some()
     }
 
+    /// Whether a person will read the summary, as opposed to a program the JSON.
+    pub fn prints_summary(&self) -> bool {
+        !self.options.json
+    }
+
     /// Records a file that the command reads, so that no output replaces it and the report gives
     /// its hash.
     pub fn input<'a>(&self, path: &'a Path) -> &'a Path {

@@ -17,13 +17,17 @@ struct EarlierRun {
     files: Vec<String>,
 }
 
-/// Fails if the folder could not be made because a file is in the way.
+/// Fails if the folder plainly cannot be made or written in.
 pub fn check(folder: &Path) -> Result<(), Failure> {
     match folder.ancestors().find(|path| path.exists()) {
         Some(path) if !path.is_dir() => Err(Failure::input(format!(
             "{} is a file; give --out a folder",
             path.display()
         ))),
+        // Windows marks ordinary folders as read-only, and means something else by it.
+        Some(path) if cfg!(unix) && path.metadata()?.permissions().readonly() => {
+            Err(Failure::input(format!("{} is read-only; write the output somewhere else", path.display())))
+        }
         _ => Ok(()),
     }
 }
@@ -35,6 +39,7 @@ pub fn replace(
     files: &[(String, Vec<u8>)],
     inputs: &[PathBuf],
 ) -> Result<(), Failure> {
+    create(folder)?;
     for (name, _) in files {
         check_target(&folder.join(name), inputs)?;
     }
@@ -70,11 +75,12 @@ pub fn write_whole(
     inputs: &[PathBuf],
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    check_target(path, inputs)?;
     let folder = path
         .parent()
         .filter(|folder| *folder != Path::new(""))
         .unwrap_or(Path::new("."));
+    create(folder)?;
+    check_target(path, inputs)?;
     let attempt = || {
         let staging = staging_folder(folder)?;
         let draft = staging.path().join("new");
@@ -84,6 +90,12 @@ pub fn write_whole(
         fs::rename(draft, path)
     };
     attempt().map_err(|error| unwritable(path, &error))
+}
+
+/// Comes before any check of the files, since a path resolves only once its folders exist.
+fn create(folder: &Path) -> Result<(), Failure> {
+    fs::create_dir_all(folder).map_err(|error| unwritable(folder, &error))?;
+    check(folder)
 }
 
 fn check_target(path: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
@@ -110,7 +122,8 @@ fn is_input(path: &Path, inputs: &[PathBuf]) -> bool {
 fn unwritable(path: &Path, error: &io::Error) -> Failure {
     let remedy = match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
-        _ => "close any program that has the files open",
+        io::ErrorKind::ReadOnlyFilesystem | io::ErrorKind::FileTooLarge => "check the disk's settings",
+        _ => "check the permissions, close any program that has the files open",
     };
     Failure::input(format!(
         "cannot write {}: {error}. Earlier files are unchanged; {remedy}, or write somewhere else",
@@ -120,7 +133,6 @@ fn unwritable(path: &Path, error: &io::Error) -> Failure {
 
 /// A hidden folder on the same disk, from which a rename cannot fail for lack of space.
 fn staging_folder(folder: &Path) -> io::Result<tempfile::TempDir> {
-    fs::create_dir_all(folder)?;
     tempfile::Builder::new()
         .prefix(".otrisk-")
         .tempdir_in(folder)

@@ -32,9 +32,17 @@ impl<'a> Frame<'a> {
         let points = || chart.shapes.iter().flat_map(Shape::points);
         let mut x = chart.x.fit(points().map(|point| point.0));
         let mut y = chart.y.fit(points().map(|point| point.1));
-        for (_, label) in x.ticks.iter_mut().chain(&mut y.ticks) {
+        for (_, label) in &mut x.ticks {
             *label = text::shorten(label, FONT, LONGEST_NAME);
         }
+        for (_, label) in &mut y.ticks {
+            *label = text::two_lines(label, FONT, LONGEST_NAME);
+        }
+        let row_height = if y.ticks.iter().any(|tick| tick.1.contains('\n')) {
+            2.2 * FONT + GAP
+        } else {
+            CATEGORY_HEIGHT
+        };
         let overhang = if chart.x.categories.is_empty() {
             widest(&x) / 2.0
         } else {
@@ -46,7 +54,7 @@ impl<'a> Frame<'a> {
             (0, Height::Square) => width,
             (0, Height::Short) => PLOT_HEIGHT / 2.0,
             (0, Height::Usual) => PLOT_HEIGHT,
-            (names, _) => CATEGORY_HEIGHT * names.max(2) as f64,
+            (names, _) => row_height * names.max(2) as f64,
         };
         let top = top
             + if chart.y.label.is_empty() {
@@ -128,7 +136,12 @@ impl<'a> Frame<'a> {
             path d=(grid) stroke=(style::GRID) fill="none" {}
             path d=(baseline) stroke=(style::SOFT_INK) fill="none" {}
             g fill=(style::SOFT_INK) {
-                @for (y, name) in rows { (label((self.left - GAP, y + centred), "end", name)) }
+                @for (y, name) in rows {
+                    @let first = y + centred - if name.contains('\n') { 0.55 * FONT } else { 0.0 };
+                    @for (line, y) in name.lines().zip([first, first + 1.1 * FONT]) {
+                        (label((self.left - GAP, y), "end", line))
+                    }
+                }
                 @for (x, name) in columns {
                     @if self.turned {
                         g transform=(format!("translate({:.1} {:.1}) rotate(-90)", x + centred, base + GAP)) {
@@ -159,7 +172,8 @@ fn widest(scale: &Scale) -> f64 {
     scale
         .ticks
         .iter()
-        .map(|(_, label)| text::width(label, FONT))
+        .flat_map(|(_, label)| label.lines())
+        .map(|line| text::width(line, FONT))
         .fold(0.0, f64::max)
 }
 

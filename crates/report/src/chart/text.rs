@@ -51,3 +51,12 @@ pub fn wrap(text: &str, size: f64, room: f64) -> Vec<String> {
     }
     lines
 }
+
+/// The text on one line or two, shortened if it needs more.
+pub fn two_lines(text: &str, size: f64, room: f64) -> String {
+    match wrap(text, size, room).as_slice() {
+        [] => String::new(),
+        [only] => only.clone(),
+        [first, rest @ ..] => format!("{first}\n{}", shorten(&rest.join(" "), size, room)),
+    }
+}

@@ -1,0 +1,90 @@
+use std::io::Cursor;
+
+use calamine::{Data, Reader, Xlsx};
+use otrisk_report::{Format, Page, Table, row, workbook};
+
+fn hostile() -> Table {
+    let mut table = Table::new("loans", "<b>")
+        .column("@name", Format::Plain)
+        .column("share", Format::Percent(1));
+    table.push(row!["=1+1", 0.25]);
+    table.push(row!["<script>x</script>", -1e-9]);
+    table.push(row!["a,\"b\"\u{1b}[2J", f64::NAN]);
+    table
+}
+
+#[test]
+fn numbers_read_as_people_write_them() {
+    for (format, number, text) in [
+        (Format::Plain, 2030.0, "2030"),
+        (Format::Plain, -0.0, "0"),
+        (Format::Fixed(2), -1_234_567.891, "-1,234,567.89"),
+        (Format::Fixed(0), 999.6, "1,000"),
+        (Format::Fixed(1), -0.01, "0.0"),
+        (Format::Percent(2), 0.041_700_99, "4.17%"),
+        (Format::Significant(4), 0.014_127_77, "0.01413"),
+        (Format::Significant(4), 45_580.81, "45,581"),
+        (Format::Significant(4), 100.0, "100"),
+        (Format::Significant(3), 1.5e-10, "1.5e-10"),
+        (Format::Scientific, 3.12e-9, "3.1e-9"),
+        (Format::Compact, -12_440_000_000.0, "-12.4bn"),
+        (Format::Compact, 220.0, "220"),
+    ] {
+        assert_eq!(format.show(number), text);
+    }
+}
+
+#[test]
+fn csv_keeps_every_digit_and_runs_no_formula() {
+    let expected = "'@name,share\n'=1+1,0.25\n<script>x</script>,-1e-9\n\"a,\"\"b\"\" [2J\",\n";
+    assert_eq!(hostile().to_csv(), expected);
+}
+
+#[test]
+fn terminal_text_is_aligned_and_holds_no_escape_code() {
+    let text = hostile().to_text();
+    let lines: Vec<_> = text.lines().collect();
+    assert_eq!(lines[1], "  =1+1                25.0%");
+    assert_eq!(lines[2], "  <script>x</script>   0.0%");
+    assert!(!text.contains('\u{1b}'));
+}
+
+#[test]
+fn a_page_escapes_every_kind_of_block() {
+    let tag = "<script>";
+    let mut page = Page::new(tag);
+    page.lead(tag)
+        .figure(tag, tag, tag)
+        .section(tag)
+        .paragraph(tag)
+        .warning(tag)
+        .fact(tag, tag)
+        .table(&hostile());
+    let html = page.to_html();
+    assert!(!html.contains(tag) && !html.contains("<b>"));
+    assert_eq!(html.matches("&lt;script&gt;").count(), 12);
+}
+
+#[test]
+fn a_long_table_says_that_it_was_cut() {
+    let mut table = Table::new("long", "Rows");
+    table.push_column("n", "N", Format::Plain, 0..1500);
+    assert!(
+        Page::new("")
+            .table(&table)
+            .to_html()
+            .contains("Rows (first 300 of 1,500)")
+    );
+    assert_eq!(table.head(1500).title(), "Rows");
+}
+
+#[test]
+fn a_workbook_holds_numbers_as_numbers_and_text_as_text() {
+    let mut book = Xlsx::new(Cursor::new(workbook([&hostile()]).unwrap())).unwrap();
+    let sheet = book.worksheet_range("loans").unwrap();
+    assert_eq!(sheet[(1, 0)], Data::String("=1+1".into()));
+    assert_eq!(sheet[(1, 1)], Data::Float(0.25));
+    assert_eq!(sheet[(3, 1)], Data::Empty);
+    assert!(book.worksheet_formula("loans").unwrap().is_empty());
+    assert!(workbook([&hostile(), &hostile()]).is_err());
+}
