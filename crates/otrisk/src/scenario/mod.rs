@@ -1,1 +1,109 @@
-//! Scenario files, from what was typed to a checked problem.
+//! From a scenario file to the problem that it states.
+//!
+//! [`typed`] holds the file as it was written. Each section then has a module that checks its
+//! values, reads the files that it names and adds its part to the problem.
+
+mod book;
+mod calendar;
+mod cost;
+mod limits;
+mod portfolio;
+mod risk;
+mod source;
+mod typed;
+mod values;
+mod words;
+
+use std::path::Path;
+use std::time::Duration;
+
+use mmk_solver::Problem;
+use portfolio_data::{LeftOut, Portfolio};
+
+pub use book::load_rated_book;
+
+use crate::shell::{Context, Failure};
+use calendar::Calendar;
+use source::{Embedded, Source};
+
+/// A problem, with what is needed to present its plan.
+pub struct Scenario {
+    pub problem: Problem,
+    /// One for each cell, all different.
+    pub cell_names: Vec<String>,
+    pub total_exposure: f64,
+    pub currency: Option<String>,
+    pub score_name: String,
+    /// Whether exposure times score is an amount of emissions.
+    pub score_is_intensity: bool,
+    /// Such as `ES 97.5%`.
+    pub risk_name: String,
+    /// The rows of today's book that are not used.
+    pub left_out: Vec<LeftOut>,
+    pub assumptions: words::Assumptions,
+    /// The part of loading that was computation, not reading.
+    pub compute_time: Duration,
+    simulations: risk::Simulations,
+}
+
+impl Scenario {
+    /// The standard error of each year's risk along a path of shares, if any risk is simulated.
+    pub fn risk_standard_errors(&self, path: &[impl AsRef<[f64]>]) -> Option<Vec<f64>> {
+        self.simulations.standard_errors(path)
+    }
+}
+
+/// What every section after the portfolio is read against.
+struct Setting<'a> {
+    source: &'a Source<'a>,
+    calendar: Calendar<'a>,
+    portfolio: &'a Portfolio,
+    cell_names: &'a [String],
+}
+
+pub fn load(path: &Path, context: &Context) -> Result<Scenario, Failure> {
+    resolve(&Source::on_disk(path, context)?)
+}
+
+/// Loads `scenario.toml` from among files that are in memory.
+pub fn load_embedded(files: &Embedded, context: &Context) -> Result<Scenario, Failure> {
+    resolve(&Source::embedded(files, context)?)
+}
+
+fn resolve(source: &Source) -> Result<Scenario, Failure> {
+    let typed = source.parse()?;
+    if typed.format.is_none() {
+        return Err(source.error(
+            "format",
+            "the key `format` is missing; start the file with format = 1",
+        ));
+    }
+    let years = calendar::years(source, typed.years.as_deref())?;
+    let mut assumptions = Vec::new();
+    let held = portfolio::read(source, &typed, years, &mut assumptions)?;
+    let cell_names = portfolio::cell_names(&held.portfolio);
+    let setting = Setting {
+        source,
+        calendar: Calendar::new(source, years, held.portfolio.target().is_some()),
+        portfolio: &held.portfolio,
+        cell_names: &cell_names,
+    };
+    let builder = cost::apply(&setting, &typed.cost, held.start(years), &mut assumptions)?;
+    let (builder, risk) = risk::apply(&setting, &typed, builder, &mut assumptions)?;
+    let builder = cost::apply_income(&setting, &typed.income, builder, &mut assumptions)?;
+    let builder = limits::apply(&setting, &typed.limits, builder, &mut assumptions)?;
+    let problem = source.compute(|| builder.build());
+    Ok(Scenario {
+        problem: problem.map_err(|error| source.error("", error))?,
+        cell_names,
+        total_exposure: held.portfolio.total_exposure(),
+        currency: held.currency,
+        score_name: held.score_name,
+        score_is_intensity: held.score_is_intensity,
+        risk_name: risk.name,
+        left_out: held.left_out,
+        assumptions,
+        compute_time: source.compute_time(),
+        simulations: risk.simulations,
+    })
+}
