@@ -1,0 +1,153 @@
+//! The damped Newton method of Kitagawa, Mérigot and Thibert, run from coarse to fine.
+
+use super::Error;
+use super::cell::Cell;
+use super::cloud::Cloud;
+use super::diagram::{Diagram, MASS_FLOOR, MASS_TOLERANCE};
+use super::laplacian::Laplacian;
+use super::{multigrid, start};
+
+const MOST_STEPS: usize = 1000;
+/// The line search has failed when the step is shorter than this.
+const SHORTEST_STEP: f64 = 1e-12;
+/// A step must leave each cell this share of its mass or its target, whichever is less. The
+/// Hessian is singular once a cell is empty.
+const KEPT_MASS: f64 = 0.02;
+/// The most that a Newton direction may be off in any one cell, relative to its mass. Within this,
+/// a direction never shrinks a cell that is already far too small.
+const WORST_RESIDUAL: f64 = 0.2;
+/// A coarse problem only gives a start, which is rougher than this anyway.
+const COARSE_TOLERANCE: f64 = 0.2;
+/// A cloud this small is solved directly.
+const COARSEST: usize = 32;
+
+/// The optimal diagram, and the steps that it took on the finest level.
+pub fn solve<const D: usize, C: Cell<D>>(cloud: &Cloud<D>) -> Result<(Diagram<D>, usize), Error> {
+    let (diagram, steps) = descend::<D, C>(cloud, MASS_TOLERANCE);
+    match diagram.mass_error(cloud) {
+        mass_error if mass_error <= MASS_TOLERANCE => Ok((diagram, steps)),
+        mass_error => Err(Error::NotConverged { steps, mass_error }),
+    }
+}
+
+fn descend<const D: usize, C: Cell<D>>(cloud: &Cloud<D>, tolerance: f64) -> (Diagram<D>, usize) {
+    let mut diagram = first_diagram::<D, C>(cloud);
+    let mut length: f64 = 1.0;
+    for steps in 0..MOST_STEPS {
+        let error = diagram.mass_error(cloud);
+        if error <= tolerance {
+            return (diagram, steps);
+        }
+        let misfit = Misfit::at(cloud, &diagram);
+        let direction = direction(cloud, &diagram, &misfit, tolerance / error);
+        match line_search::<D, C>(
+            cloud,
+            &diagram,
+            &misfit,
+            &direction,
+            (2.0 * length).min(1.0),
+        ) {
+            Some(found) => (diagram, length) = found,
+            None => return (diagram, steps),
+        }
+    }
+    (diagram, MOST_STEPS)
+}
+
+fn first_diagram<const D: usize, C: Cell<D>>(cloud: &Cloud<D>) -> Diagram<D> {
+    let varies = |&axis: &usize| {
+        cloud
+            .sites
+            .iter()
+            .any(|site| site.point[axis] != cloud.sites[0].point[axis])
+    };
+    // When only one coordinate varies, the marginal prices are the answer.
+    if cloud.len() <= COARSEST || (0..D).filter(varies).count() == 1 {
+        return start::from_marginals::<D, C>(cloud);
+    }
+    let coarse = cloud.coarsened(cloud.depth);
+    let (solved, _) = descend::<D, C>(&coarse, COARSE_TOLERANCE);
+    start::from_coarse::<D, C>(cloud, &coarse, &solved)
+}
+
+/// The root mean square of relative errors in mass, on scales fixed for the length of one step.
+struct Misfit {
+    inverse_scales: Vec<f64>,
+    current: f64,
+}
+
+impl Misfit {
+    fn at<const D: usize>(cloud: &Cloud<D>, diagram: &Diagram<D>) -> Self {
+        let masses = diagram.masses.iter().zip(&cloud.sites);
+        let inverse_scales = masses
+            .map(|(mass, site)| 1.0 / (mass.max(site.mass) + MASS_FLOOR))
+            .collect();
+        let unmeasured = Self {
+            inverse_scales,
+            current: 0.0,
+        };
+        Self {
+            current: unmeasured.of(&diagram.surpluses(cloud)),
+            ..unmeasured
+        }
+    }
+
+    fn of(&self, surpluses: &[f64]) -> f64 {
+        let squares = surpluses
+            .iter()
+            .zip(&self.inverse_scales)
+            .map(|(surplus, scale)| (surplus * scale).powi(2));
+        (squares.sum::<f64>() / surpluses.len() as f64).sqrt()
+    }
+}
+
+/// Solves the Newton system no more finely than the step can use: to the size of the quadratic
+/// term, or well past the `needed` reduction if that comes sooner.
+fn direction<const D: usize>(
+    cloud: &Cloud<D>,
+    diagram: &Diagram<D>,
+    misfit: &Misfit,
+    needed: f64,
+) -> Vec<f64> {
+    let mut surpluses = diagram.surpluses(cloud);
+    let rounding: f64 = surpluses.iter().sum();
+    for (surplus, site) in surpluses.iter_mut().zip(&cloud.sites) {
+        *surplus -= rounding * site.mass;
+    }
+    let reduction = (0.1 * misfit.current).max(0.05 * needed).clamp(1e-5, 0.05);
+    multigrid::solve(
+        &Laplacian::of_faces(&diagram.faces),
+        surpluses,
+        |residual| {
+            let mut relative = residual
+                .iter()
+                .zip(&misfit.inverse_scales)
+                .map(|(entry, scale)| entry * scale);
+            misfit.of(residual) <= reduction * misfit.current
+                && relative.all(|entry| entry.abs() <= WORST_RESIDUAL)
+        },
+    )
+}
+
+/// Halves the step until no cell nears empty and the misfit falls.
+fn line_search<const D: usize, C: Cell<D>>(
+    cloud: &Cloud<D>,
+    diagram: &Diagram<D>,
+    misfit: &Misfit,
+    direction: &[f64],
+    mut length: f64,
+) -> Option<(Diagram<D>, f64)> {
+    let least_mass = |site: usize| KEPT_MASS * diagram.masses[site].min(cloud.sites[site].mass);
+    while length >= SHORTEST_STEP {
+        let prices = diagram.prices_along(direction, length);
+        let trial = Diagram::build::<C>(cloud, prices, diagram.as_guess(), least_mass);
+        let improves = |trial: &Diagram<D>| {
+            misfit.of(&trial.surpluses(cloud)) <= (1.0 - length / 10.0) * misfit.current
+        };
+        if let Some(trial) = trial.filter(improves) {
+            return Some((trial, length));
+        }
+        length /= 2.0;
+    }
+    None
+}

@@ -1,0 +1,181 @@
+use std::array;
+
+use nalgebra::DMatrix;
+
+use super::cell::{Cell, Polygon, Polyhedron};
+use super::cloud::Cloud;
+use super::diagram::{self, Diagram};
+use super::partition::Partition;
+use super::{Error, Sites, newton, tatonnement};
+
+/// Keeps the working memory to a few gigabytes.
+const MOST_SITES: usize = 5_000_000;
+/// Outlines are for drawing, and more cells than this cannot be seen.
+const MOST_OUTLINES: usize = 20_000;
+
+/// How the prices are found. Both methods stop at the same tolerance.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Damped Newton steps from coarse to fine, for up to five million sites.
+    #[default]
+    Newton,
+    /// Prices that rise with excess demand, as in Ekeland, Galichon and Henry (2012). It takes
+    /// hundreds of steps or more, and at most 2,000 sites.
+    Tatonnement,
+}
+
+/// The uniform law on a box whose edges lie along the axes.
+#[derive(Debug, Clone, PartialEq)]
+pub struct UniformBox {
+    middle: Vec<f64>,
+    widths: Vec<f64>,
+}
+
+impl UniformBox {
+    /// The box between two corners.
+    pub fn new(lower: &[f64], upper: &[f64]) -> Result<Self, Error> {
+        let widths: Vec<f64> = lower
+            .iter()
+            .zip(upper)
+            .map(|(low, high)| high - low)
+            .collect();
+        if lower.len() != upper.len()
+            || !widths.iter().all(|&width| width.is_normal() && width > 0.0)
+        {
+            return Err(Error::Bounds);
+        }
+        let middle = lower
+            .iter()
+            .zip(&widths)
+            .map(|(low, width)| low + width / 2.0)
+            .collect();
+        Ok(Self { middle, widths })
+    }
+
+    /// The cube from 0 to 1.
+    pub fn unit(dimension: usize) -> Self {
+        Self {
+            middle: vec![0.5; dimension],
+            widths: vec![1.0; dimension],
+        }
+    }
+
+    /// Divides the box among the sites, so that each cell has its site's mass to 1e-8 of that mass
+    /// plus 2e-15.
+    pub fn partition(&self, sites: &Sites, method: Method) -> Result<Partition, Error> {
+        let limit = match method {
+            Method::Newton => MOST_SITES,
+            Method::Tatonnement => tatonnement::MOST_SITES,
+        };
+        let (count, dimension) = sites.points().shape();
+        if count > limit {
+            return Err(Error::TooManySites {
+                sites: count,
+                limit,
+            });
+        }
+        match self.widths.len() {
+            bounds @ (1 | 2) if bounds == dimension => self.solve::<2, Polygon>(sites, method),
+            3 if dimension == 3 => self.solve::<3, Polyhedron>(sites, method),
+            bounds => Err(Error::Dimension {
+                bounds,
+                sites: dimension,
+            }),
+        }
+    }
+
+    fn solve<const D: usize, C: Cell<D>>(
+        &self,
+        sites: &Sites,
+        method: Method,
+    ) -> Result<Partition, Error> {
+        let (cloud, scale) = self.standardise::<D>(sites);
+        let (diagram, steps) = match method {
+            Method::Newton => newton::solve::<D, C>(&cloud)?,
+            Method::Tatonnement => tatonnement::solve::<D, C>(&cloud)?,
+        };
+        let mut position = vec![0; cloud.len()];
+        for (index, site) in cloud.sites.iter().enumerate() {
+            position[site.origin] = index;
+        }
+        let drawable = self.widths.len() == 2 && cloud.len() <= MOST_OUTLINES;
+        Ok(Partition {
+            prices: self.prices(sites, &diagram, &position, scale),
+            masses: position
+                .iter()
+                .map(|&index| diagram.masses[index])
+                .collect(),
+            centroids: DMatrix::from_fn(cloud.len(), self.widths.len(), |site, axis| {
+                self.coordinate(diagram.centroids[position[site]], axis)
+            }),
+            outlines: drawable.then(|| {
+                let corners = diagram::corners::<D, C>(&cloud, &diagram.prices, &diagram.centroids);
+                let place = |&corner| array::from_fn(|axis| self.coordinate(corner, axis));
+                position
+                    .iter()
+                    .map(|&index| corners[index].iter().map(place).collect())
+                    .collect()
+            }),
+            mass_error: diagram.mass_error(&cloud),
+            steps,
+        })
+    }
+
+    /// The same problem on the cube from -1/2 to 1/2, with sites of about unit size round the
+    /// origin, and the factor by which they shrank. Sites on a line get a second coordinate of 0.
+    fn standardise<const D: usize>(&self, sites: &Sites) -> (Cloud<D>, f64) {
+        let centred = |site: usize| -> [f64; D] {
+            array::from_fn(|axis| match self.widths.get(axis) {
+                Some(width) => width * (sites.points()[(site, axis)] - sites.median()[axis]),
+                None => 0.0,
+            })
+        };
+        let masses = || sites.masses().iter().copied().enumerate();
+        let spread: f64 = masses()
+            .map(|(site, mass)| mass * super::vector::sum_of_sizes(centred(site)))
+            .sum();
+        // Dividing by a power of two is exact, so points on a grid or a line stay on it.
+        let scale = if spread.is_normal() {
+            spread.log2().round().exp2()
+        } else {
+            1.0
+        };
+        (
+            Cloud::new(
+                masses().map(|(site, mass)| (centred(site).map(|value| value / scale), mass)),
+            ),
+            scale,
+        )
+    }
+
+    fn coordinate<const D: usize>(&self, standard: [f64; D], axis: usize) -> f64 {
+        self.middle[axis] + self.widths[axis] * standard[axis]
+    }
+
+    /// The prices in the sites' own units, with a mean of zero.
+    fn prices<const D: usize>(
+        &self,
+        sites: &Sites,
+        diagram: &Diagram<D>,
+        position: &[usize],
+        scale: f64,
+    ) -> Vec<f64> {
+        let price = |(site, &index): (usize, &usize)| {
+            let shifts = self.middle.iter().enumerate();
+            let shift: f64 = shifts
+                .map(|(axis, middle)| {
+                    middle * (sites.points()[(site, axis)] - sites.median()[axis])
+                })
+                .sum();
+            scale * diagram.prices[index].rounded() + shift
+        };
+        let prices: Vec<f64> = position.iter().enumerate().map(price).collect();
+        let mean: f64 = prices
+            .iter()
+            .zip(sites.masses())
+            .map(|(price, mass)| price * mass)
+            .sum();
+        prices.iter().map(|price| price - mean).collect()
+    }
+}
