@@ -20,7 +20,8 @@
 //! let laws = vec![Law::normal(1.0, 0.5)?, Law::normal(2.0, 1.0)?];
 //! let weights = ModelWeights::new([0.6, 0.4])?;
 //! let models = ModelSet::new(laws, weights.shares())?;
-//! let worth = FrechetUtility::new(&Cara::new(0.5)?, 10.0)?.evaluate(&models)?;
+//! let utility = Cara::new(0.5)?;
+//! let worth = FrechetUtility::new(&utility, 10.0)?.evaluate(&models)?;
 //! assert!((worth.frechet().utility - 0.9277829429).abs() < 1e-9);
 //! assert!(worth.frechet().utility < worth.barycentric().utility);
 //! # Ok::<(), frechet_prefs::Error>(())

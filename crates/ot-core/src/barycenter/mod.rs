@@ -5,13 +5,16 @@
 //! | --- | --- |
 //! | any on the line, given by their [`Quantiles`] | [`LineBarycenter`] |
 //! | normal, or of one location-scatter family | [`GaussianBarycenter`] |
+//! | masses on a shared support | [`DiscreteBarycenter`] |
 
 mod anderson;
+mod discrete;
 mod level;
 mod line;
 mod quantiles;
 mod scatter;
 
+pub use discrete::DiscreteBarycenter;
 pub use level::Level;
 pub use line::LineBarycenter;
 pub use quantiles::Quantiles;
@@ -29,6 +32,32 @@ pub enum Error {
         /// The number of weights.
         weights: usize,
     },
+    /// A discrete measure does not fit the costs.
+    #[error("a measure has {masses} masses but the costs have {columns} columns")]
+    Support {
+        /// The measure's length.
+        masses: usize,
+        /// The width of the costs.
+        columns: usize,
+    },
+    /// A discrete barycenter has no points, or too many.
+    #[error(
+        "the barycenter has {unknowns} unknowns, expected 1 to {most}; change the number of points"
+    )]
+    Size {
+        /// The measures times the support points squared.
+        unknowns: usize,
+        /// The limit.
+        most: usize,
+    },
+    /// A cost is NaN or infinite.
+    #[error("the cost in row {}, column {} is not finite", row + 1, column + 1)]
+    Cost {
+        /// Its row, from 0.
+        row: usize,
+        /// Its column, from 0.
+        column: usize,
+    },
     /// A probability is not strictly between 0 and 1.
     #[error("the level {0} must lie strictly between 0 and 1 (write 99% as 0.99)")]
     Level(f64),
@@ -44,6 +73,9 @@ pub enum Error {
     /// The normal laws do not fit together.
     #[error(transparent)]
     Gaussian(#[from] crate::gaussian::Error),
+    /// Transport to one of the discrete measures failed.
+    #[error(transparent)]
+    Transport(#[from] crate::Error),
     /// An integral or a root was not found.
     #[error(transparent)]
     Numerics(#[from] otrisk_numerics::Error),
