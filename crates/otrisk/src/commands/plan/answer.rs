@@ -1,0 +1,173 @@
+//! A plan with everything that is set beside it.
+
+use mmk_solver::{LimitStatus, Plan, Problem, Regret, Solution, Year};
+
+use super::request::Session;
+use crate::scenario::Scenario;
+use crate::shell::{Context, Failure};
+
+/// A limit is reached when its slack is under this share of its bound, or of 1 for a small bound.
+const NO_SLACK: f64 = 1e-6;
+/// A shadow price under this share of the objective is the solver's own error.
+const NO_PRICE: f64 = 1e-6;
+/// A path ends on the target if no cell misses it by more than this share of the book.
+const ON_TARGET: f64 = 1e-9;
+
+pub struct Answer<'a> {
+    pub scenario: &'a Scenario,
+    pub solution: Solution,
+    /// Why the plan is not proved optimal, if it is not.
+    pub stop: Option<String>,
+    pub straight_line: Option<Plan>,
+    pub doing_nothing: Option<Plan>,
+    pub regrets: Vec<Regret>,
+    /// One for each year, if the risk is simulated.
+    pub standard_errors: Option<Vec<f64>>,
+    pub seconds: f64,
+}
+
+/// The plan, or a path that it is compared with.
+pub struct Path<'a> {
+    pub name: &'static str,
+    pub key: &'static str,
+    /// Keeps its look the same on every chart.
+    pub style: usize,
+    pub plan: &'a Plan,
+}
+
+impl<'a> Answer<'a> {
+    pub fn new(
+        scenario: &'a Scenario,
+        solution: Solution,
+        stop: Option<String>,
+        compare: bool,
+        session: &Session,
+        context: &Context,
+    ) -> Result<Self, Failure> {
+        let (problem, plan) = (&scenario.problem, solution.plan());
+        let path: Vec<_> = plan
+            .years()
+            .iter()
+            .map(|year| year.shares.clone())
+            .collect();
+        let (mut straight_line, mut doing_nothing, mut regrets) = (None, None, Vec::new());
+        if compare {
+            straight_line = problem.straight_line(&path[path.len() - 1])?;
+            doing_nothing = problem.doing_nothing()?;
+        }
+        if compare && stop.is_none() {
+            match session.run(|options| mmk_solver::regrets(problem, plan, options)) {
+                Ok(found) => regrets = found,
+                Err(error) => {
+                    context.warn(format!("regret is left out: for a single model, {error}"))
+                }
+            }
+        }
+        let standard_errors = scenario.risk_standard_errors(&path);
+        let seconds = session.seconds();
+        Ok(Self {
+            scenario,
+            solution,
+            stop,
+            straight_line,
+            doing_nothing,
+            regrets,
+            standard_errors,
+            seconds,
+        })
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.scenario.problem
+    }
+
+    pub fn plan(&self) -> &Plan {
+        self.solution.plan()
+    }
+
+    pub fn years(&self) -> &[Year] {
+        self.plan().years()
+    }
+
+    pub fn today(&self) -> &Year {
+        &self.years()[0]
+    }
+
+    pub fn last(&self) -> &Year {
+        &self.years()[self.years().len() - 1]
+    }
+
+    /// A share of the book, in the book's currency.
+    pub fn amount(&self, share: f64) -> f64 {
+        share * self.scenario.total_exposure
+    }
+
+    pub fn turnover(&self) -> f64 {
+        self.years().iter().map(|year| year.turnover).sum()
+    }
+
+    pub fn has_risk(&self) -> bool {
+        self.paths()
+            .iter()
+            .flat_map(|path| path.plan.years())
+            .any(|year| year.risk != 0.0)
+    }
+
+    /// The plan, then each comparison that needs no forbidden move.
+    pub fn paths(&self) -> Vec<Path<'_>> {
+        let all = [
+            ("Plan", "plan", Some(self.plan())),
+            (
+                "Straight line",
+                "straight_line",
+                self.straight_line.as_ref(),
+            ),
+            (
+                "Doing nothing",
+                "doing_nothing",
+                self.doing_nothing.as_ref(),
+            ),
+        ];
+        let path = |(style, (name, key, plan)): (usize, (_, _, Option<_>))| {
+            Some(Path {
+                name,
+                key,
+                style,
+                plan: plan?,
+            })
+        };
+        all.into_iter().enumerate().filter_map(path).collect()
+    }
+
+    pub fn misses_target(&self, plan: &Plan) -> bool {
+        let end = &plan.years()[plan.years().len() - 1].shares;
+        let misses = |target: &[f64]| {
+            target
+                .iter()
+                .zip(end)
+                .any(|(wanted, held)| (wanted - held).abs() > ON_TARGET)
+        };
+        self.problem().target().is_some_and(misses)
+    }
+
+    /// The limits that are reached and would save something if loosened, the largest saving first.
+    pub fn binding_limits(&self) -> Vec<&LimitStatus> {
+        let binds = |status: &&LimitStatus| {
+            status.slack <= NO_SLACK * status.bound.abs().max(1.0)
+                && status.shadow_price * status.bound.abs().max(1.0)
+                    > NO_PRICE * self.plan().objective().abs()
+        };
+        let mut binding: Vec<_> = self.plan().limits().iter().filter(binds).collect();
+        binding.sort_by(|a, b| self.saving(b).total_cmp(&self.saving(a)));
+        binding
+    }
+
+    /// What loosening a limit by one notch would save at its present price, in the book's currency.
+    pub fn saving(&self, status: &LimitStatus) -> f64 {
+        self.amount(status.shadow_price * super::words::notch(&status.limit, self.scenario).0)
+    }
+}
+
+pub fn broken_limits(plan: &Plan) -> impl Iterator<Item = &LimitStatus> {
+    plan.limits().iter().filter(|status| status.is_broken())
+}

@@ -1,0 +1,204 @@
+//! How amounts and limits are put into words.
+
+use mmk_solver::{Limit, Plan};
+use otrisk_report::{Format, Value};
+
+use super::answer::{Answer, broken_limits};
+use crate::scenario::Scenario;
+
+pub const SCORE: Format = Format::Significant(4);
+pub const SHARE: Format = Format::Percent(1);
+pub const FINE_SHARE: Format = Format::Percent(2);
+pub const RISK: Format = Format::Percent(2);
+/// For a cost as a share of the book.
+pub const COST: Format = Format::Percent(3);
+
+/// An amount for a sentence: `EUR 12.4bn`.
+pub fn money(amount: f64, scenario: &Scenario) -> String {
+    let number = Format::Compact.show(amount);
+    scenario
+        .currency
+        .as_ref()
+        .map_or_else(|| number.clone(), |currency| format!("{currency} {number}"))
+}
+
+/// The decimals that show a millionth of the book, for a column of amounts.
+pub fn amount_format(scenario: &Scenario) -> Format {
+    Format::Fixed((6.0 - scenario.total_exposure.log10()).clamp(0.0, 12.0) as u8)
+}
+
+/// The decimals that give the largest score four digits.
+pub fn score_decimals(scenario: &Scenario) -> u8 {
+    let largest = scenario
+        .problem
+        .cells()
+        .iter()
+        .map(|cell| cell.score().abs())
+        .fold(0.0, f64::max);
+    if largest > 0.0 {
+        (3.0 - largest.log10().floor()).clamp(1.0, 12.0) as u8
+    } else {
+        2
+    }
+}
+
+/// A heading for amounts, with the currency if it is known.
+pub fn in_currency(heading: &str, scenario: &Scenario) -> String {
+    scenario.currency.as_ref().map_or_else(
+        || heading.to_owned(),
+        |currency| format!("{heading}, {currency}"),
+    )
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!(
+        "{} {noun}{}",
+        Format::Fixed(0).show(number as f64),
+        if number == 1 { "" } else { "s" }
+    )
+}
+
+pub fn limit_name(limit: &Limit, scenario: &Scenario) -> String {
+    match limit {
+        Limit::Turnover => "Turnover".into(),
+        Limit::Score => "Mean score".into(),
+        Limit::Risk => "Risk".into(),
+        Limit::SectorMin(sector) => format!("Least share of {sector}"),
+        Limit::SectorMax(sector) => format!("Greatest share of {sector}"),
+        Limit::SectorScore(sector) => format!("Mean score of {sector}"),
+        Limit::CellMax => "Largest cell".into(),
+        Limit::Floor(cell) => format!("Floor of {}", scenario.cell_names[*cell]),
+        other => other.to_string(),
+    }
+}
+
+/// A limit's bound, or a value to set against it.
+pub fn limit_value(limit: &Limit, value: f64) -> Value {
+    Value::Formatted(value, limit_format(limit))
+}
+
+pub fn limit_format(limit: &Limit) -> Format {
+    if is_score(limit) { SCORE } else { FINE_SHARE }
+}
+
+/// A limit's name as it reads inside a sentence.
+pub fn mid_sentence(name: &str) -> String {
+    let mut letters = name.chars();
+    format!(
+        "the {}{}",
+        letters.next().unwrap_or_default().to_lowercase(),
+        letters.as_str()
+    )
+}
+
+fn is_score(limit: &Limit) -> bool {
+    matches!(limit, Limit::Score | Limit::SectorScore(_))
+}
+
+/// A small, round loosening by which to quote a limit's price, and its name.
+pub fn notch(limit: &Limit, scenario: &Scenario) -> (f64, String) {
+    if is_score(limit) {
+        let size = 10f64.powi(2 - i32::from(score_decimals(scenario))).min(1.0);
+        return (size, format!("{} of score", SCORE.show(size)));
+    }
+    let size = if *limit == Limit::Risk { 0.001 } else { 0.01 };
+    (size, format!("{}% of the book", SCORE.show(100.0 * size)))
+}
+
+/// Whether a path is allowed, in a few words.
+pub fn verdict(answer: &Answer, plan: &Plan) -> String {
+    let broken = broken_limits(plan).count();
+    match (broken, answer.misses_target(plan)) {
+        (0, false) if plan.limits().is_empty() => "none set".into(),
+        (0, false) => "all kept".into(),
+        (0, true) => "misses the target".into(),
+        (_, false) => format!("{broken} broken"),
+        (_, true) => format!("{broken} broken; misses the target"),
+    }
+}
+
+/// The answer in three sentences: where the plan goes, what it costs, and how sure that is.
+pub fn headline(answer: &Answer) -> [String; 3] {
+    [journey(answer), price(answer), assurance(answer)]
+}
+
+fn journey(answer: &Answer) -> String {
+    let (today, last) = (answer.today(), answer.last());
+    let change = |format: Format, from: f64, to: f64| match (format.show(from), format.show(to)) {
+        (from, to) if from == to => format!("stays at {to}"),
+        (from, to) => format!("goes from {from} to {to}"),
+    };
+    let risk = if answer.has_risk() {
+        format!(
+            ", and credit risk ({}) {} of the book",
+            answer.scenario.risk_name,
+            change(RISK, today.risk, last.risk)
+        )
+    } else {
+        String::new()
+    };
+    let score = change(SCORE, today.mean_score, last.mean_score);
+    format!(
+        "Between {} and {} the book's mean score {score}{risk}.",
+        today.year, last.year
+    )
+}
+
+fn price(answer: &Answer) -> String {
+    let money = |share: f64| money(answer.amount(share), answer.scenario);
+    let cost = answer.plan().objective();
+    let comparison = answer.straight_line.as_ref().map_or(String::new(), |line| {
+        let (saved, broken) = (line.objective() - cost, broken_limits(line).count());
+        let difference = match saved {
+            _ if COST.show(cost) == COST.show(line.objective()) => "the same as".to_owned(),
+            0.0.. => format!("{} less than", money(saved)),
+            _ => format!("{} more than", money(-saved)),
+        };
+        let breaks = if broken == 0 {
+            String::new()
+        } else {
+            format!(", which breaks {}", count(broken, "limit"))
+        };
+        format!(", {difference} a straight line to the same end{breaks}")
+    });
+    let (traded, book) = (money(answer.turnover()), money(1.0));
+    format!(
+        "The plan trades {traded} of a book of {book} and costs {} in all{comparison}.",
+        money(cost)
+    )
+}
+
+fn assurance(answer: &Answer) -> String {
+    let gap = answer.solution.certificate().gap();
+    let limits = if answer.plan().limits().is_empty() {
+        ""
+    } else {
+        " within the limits"
+    };
+    if answer.stop.is_some() {
+        let gap = Format::Significant(2).show(100.0 * gap);
+        return format!(
+            "It is the best found{limits} but is not proved optimal: another may cost up to {gap}% less."
+        );
+    }
+    let dearest = answer
+        .binding_limits()
+        .first()
+        .map_or(String::new(), |status| {
+            let name = mid_sentence(&limit_name(&status.limit, answer.scenario));
+            format!(
+                "; the limit with the highest price is {name} in {}",
+                status.year
+            )
+        });
+    // Closer than this, "the cheapest" is true to every digit that the report shows.
+    const EXACT: f64 = 1e-5;
+    if gap <= EXACT {
+        format!("It is proved to be the cheapest plan{limits}{dearest}.")
+    } else {
+        format!(
+            "It is proved to be within {}% of the cheapest plan{limits}{dearest}.",
+            Format::Significant(2).show(100.0 * gap)
+        )
+    }
+}
