@@ -1,1 +1,41 @@
 //! The made-up example books and scenarios that are embedded in the binary.
+
+mod book;
+mod views;
+
+/// A scenario with its data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Example {
+    /// A made-up bank book that cuts its financed emissions along a glide path
+    #[default]
+    Bank,
+    /// The same book under three made-up views of the future
+    Scenarios,
+}
+
+impl Example {
+    /// Each file's name and contents, starting with `scenario.toml`.
+    pub fn files(self) -> Vec<(String, Vec<u8>)> {
+        let (opening, risk, views) = match self {
+            Self::Bank => (
+                include_str!("bank.toml"),
+                include_str!("bank_risk.toml"),
+                Vec::new(),
+            ),
+            Self::Scenarios => (
+                include_str!("scenarios.toml"),
+                include_str!("scenarios_risk.toml"),
+                views::files(),
+            ),
+        };
+        let scenario = [opening, include_str!("plan.toml"), risk].join("\n");
+        let own = [
+            ("scenario.toml".into(), scenario),
+            ("loans.csv".into(), book::csv()),
+        ];
+        let files = own.into_iter().chain(views);
+        files
+            .map(|(name, text)| (name, text.into_bytes()))
+            .collect()
+    }
+}

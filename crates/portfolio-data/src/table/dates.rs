@@ -98,7 +98,7 @@ impl Column<'_> {
                         .into_iter()
                         .find(|&order| is_periodic(moments, order))
                 };
-                self.table.dates.or_else(periodic).ok_or_else(|| {
+                self.table.options.dates.or_else(periodic).ok_or_else(|| {
                     let text = quoted(self.text(record));
                     let problem = format!("{text} may have the day or the month first");
                     self.place(record).ambiguous(

@@ -41,8 +41,7 @@ pub struct Table {
     records: Vec<Row>,
     skipped: Vec<SkippedRow>,
     notes: Vec<Note>,
-    decimal: Option<Decimal>,
-    dates: Option<DateOrder>,
+    options: ReadOptions,
 }
 
 #[derive(Debug, Clone)]
@@ -116,14 +115,18 @@ impl Table {
             headings,
             records,
             skipped,
-            decimal: options.decimal,
-            dates: options.dates,
+            options: options.clone(),
         })
     }
 
     /// The name of the file, with the sheet if it is a workbook of several.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The options that it was read with.
+    pub fn options(&self) -> &ReadOptions {
+        &self.options
     }
 
     /// The number of records.

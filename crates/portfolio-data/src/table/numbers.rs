@@ -177,6 +177,7 @@ impl Column<'_> {
                 let text = self.text(record);
                 let mark = self
                     .table
+                    .options
                     .decimal
                     .or_else(|| self.table.usual_decimal_mark(text));
                 mark.ok_or_else(|| {
