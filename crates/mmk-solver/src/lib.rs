@@ -39,6 +39,7 @@ mod frontier;
 mod layered;
 mod options;
 mod plan;
+pub mod primal_dual;
 mod problem;
 mod routes;
 mod solve;
