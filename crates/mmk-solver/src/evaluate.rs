@@ -44,15 +44,21 @@ impl Problem {
     /// The path that goes an equal part of the way to `end` at each step.
     pub fn straight_line(&self, end: &[f64]) -> Result<Option<Plan>, Error> {
         Error::length("the end of the straight line", end.len(), self.cells.len())?;
-        let shares = |date: usize| {
-            let done = date as f64 / self.last_date() as f64;
-            self.now
-                .iter()
-                .zip(end)
-                .map(|(now, end)| (1.0 - done) * now + done * end)
-                .collect()
-        };
-        self.evaluate((0..self.years.len()).map(shares).collect())
+        self.evaluate(
+            (0..self.years.len())
+                .map(|date| self.on_the_way(end, date))
+                .collect(),
+        )
+    }
+
+    /// The shares at a date on the straight line to `end`.
+    pub(crate) fn on_the_way(&self, end: &[f64], date: usize) -> Vec<f64> {
+        let done = date as f64 / self.last_date() as f64;
+        self.now
+            .iter()
+            .zip(end)
+            .map(|(now, end)| (1.0 - done) * now + done * end)
+            .collect()
     }
 
     /// Today's portfolio held without a trade, whatever the target. `None` if a cell may not stay.

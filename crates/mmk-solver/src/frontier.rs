@@ -9,7 +9,7 @@ use crate::{Error, Limit, Options, Problem, Solution, SolveError, StopReason};
 
 const MOST_POINTS: usize = 1_000;
 /// The steepest path is eased by this part of the range of scores, so that it has an interior.
-const HEADROOM: f64 = 1e-8;
+const HEADROOM: f64 = 1e-7;
 
 /// The best plan under one glide path.
 #[derive(Debug, Clone)]

@@ -171,7 +171,7 @@ fn charges(problem: &Problem, prices: &Prices, date: usize) -> Result<Charges, E
             }
             Limit::Score | Limit::SectorScore(_) => {
                 covered.for_each(|cell| {
-                    holding[cell] += signed * (problem.cells[cell].score - rule.bound)
+                    holding[cell] -= price * rule.margin(problem.cells[cell].score)
                 });
                 continue;
             }

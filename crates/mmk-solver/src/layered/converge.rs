@@ -9,6 +9,8 @@ use crate::StopReason;
 use crate::options::Run;
 
 const MOST_ITERATIONS: usize = 200;
+/// A run that takes longer than this is in trouble, and keeps every move that it has.
+const DROPPING_ITERATIONS: usize = 25;
 /// Iterations without progress that end a run: once rounding has taken over, and before that.
 const PATIENCE: (usize, usize) = (3, 25);
 /// From this error on, rounding may be what stops progress.
@@ -50,7 +52,11 @@ pub(super) fn converge(mut at: Iterate, settings: Settings, run: &Run) -> Outcom
     for iteration in 0..MOST_ITERATIONS {
         let priced = settings.pricing.filter(|_| iteration > 0);
         let overlooked = priced.map_or(0.0, |model| {
-            -pricing::update(model, &mut at, !settings.careful)
+            -pricing::update(
+                model,
+                &mut at,
+                !settings.careful && iteration < DROPPING_ITERATIONS,
+            )
         });
         let residuals = at.residuals();
         let errors = residuals.errors;
@@ -58,18 +64,6 @@ pub(super) fn converge(mut at: Iterate, settings: Settings, run: &Run) -> Outcom
             .abs()
             .max(1e-2);
         let error = largest(&[errors.gap / size, errors.primal, errors.dual, overlooked]);
-        if *super::TRACING {
-            eprint!(
-                "{} {iteration:3} obj {:.9} gap {:.1e} p {:.1e} d {:.1e} over {overlooked:.1e} moves {} y {:.1e}",
-                settings.stage,
-                size,
-                errors.gap,
-                errors.primal,
-                errors.dual,
-                at.program.moves.len(),
-                largest(&at.point.y)
-            );
-        }
         if error < outcome.error {
             outcome.best.clone_from(&at);
             outcome.error = error;
@@ -89,16 +83,17 @@ pub(super) fn converge(mut at: Iterate, settings: Settings, run: &Run) -> Outcom
             PATIENCE.1
         };
         let runaway = !settings.careful && largest(&at.point.y) > RUNAWAY_PRICE;
-        if error <= settings.goal || idle > patience || runaway || error.is_nan() {
+        // Once the gap is far below the goal, only rounding is left to blame for the rest.
+        let is_spent = errors.gap / size < 1e-3 * settings.goal
+            && outcome.error < 1e-6
+            && errors.primal > errors.dual;
+        if error <= settings.goal || is_spent || idle > patience || runaway || error.is_nan() {
             break;
         }
         outcome.interrupted = run.report(settings.stage, iteration, Some(error)).err();
         if outcome.interrupted.is_some() || at.step(&mut normal, &residuals).is_err() {
             break;
         }
-    }
-    if *super::TRACING {
-        eprintln!();
     }
     outcome
 }

@@ -14,7 +14,10 @@ use crate::plan::Schedule;
 use crate::{Problem, Trade};
 
 /// The rows of a settled point hold within this.
-const SETTLED: f64 = 3e-14;
+const SETTLED: f64 = 1e-13;
+/// Or within this, if that is the price of clearing moves below the next size.
+const ROUGHLY_SETTLED: f64 = 1e-11;
+const SPECK: f64 = 1e-10;
 
 /// A program with no choice but among equally cheap columns, and a point that meets its rows.
 pub(super) struct Face {
@@ -55,11 +58,31 @@ impl Face {
             weights: Vec::new(),
             normal: Normal::default(),
         };
-        (0..4).any(|_| face.project()).then_some(face)
+        (0..4)
+            .any(|_| face.project() <= SETTLED)
+            .then(|| face.without_specks())
     }
 
-    /// Shifts each column in proportion to its room, and tells whether the rows now hold.
-    fn project(&mut self) -> bool {
+    /// Clears the moves that are too small to mean anything, if the rows can do without them.
+    fn without_specks(mut self) -> Self {
+        let general = self.program.general_columns();
+        let is_speck = |x: &f64| *x > 0.0 && *x < SPECK;
+        if self.x[general..].iter().any(is_speck) {
+            let before = self.x.clone();
+            self.x[general..]
+                .iter_mut()
+                .filter(|x| is_speck(x))
+                .for_each(|x| *x = 0.0);
+            if self.project() > ROUGHLY_SETTLED {
+                self.x = before;
+                self.project();
+            }
+        }
+        self
+    }
+
+    /// Shifts each column in proportion to its room, and returns by how much the rows then miss.
+    fn project(&mut self) -> f64 {
         let upper = |j: usize| self.program.upper.get(j).copied().unwrap_or(f64::INFINITY);
         self.weights = self
             .x
@@ -68,7 +91,7 @@ impl Face {
             .map(|(j, x)| x.min(upper(j) - x))
             .collect();
         if self.normal.factor(&self.program, &self.weights).is_err() {
-            return false;
+            return f64::INFINITY;
         }
         for _ in 0..3 {
             let shift = self.shift_to_supply(self.program.shortfall(&self.x));
@@ -81,7 +104,7 @@ impl Face {
             .iter_mut()
             .enumerate()
             .for_each(|(j, x)| *x = x.clamp(0.0, upper(j)));
-        largest(&self.program.shortfall(&self.x)) <= SETTLED
+        largest(&self.program.shortfall(&self.x))
     }
 
     /// The least weighted change in the free columns that adds `rows` to `A x`.
@@ -117,6 +140,7 @@ impl Face {
         let general = self.program.general_columns();
         let curvature = 0.9 / largest(&self.x[general..]);
         let mut program = Program {
+            risk_rows: vec![None; self.program.blocks()],
             ends: Vec::new(),
             entries: Vec::new(),
             upper: Vec::new(),
@@ -125,9 +149,22 @@ impl Face {
             curvature: Vec::new(),
             ..self.program.clone()
         };
-        // Columns with curvature have one optimal value, so they stay as they are.
+        // Columns with curvature have one optimal value. Those of a convex risk are only modelled
+        // near this point. Both stay as they are.
+        let end = self.program.arrivals(self.program.blocks() - 1).end;
+        let is_risk = |j: usize| {
+            j < general
+                && self
+                    .program
+                    .column(j)
+                    .last()
+                    .is_some_and(|entry| entry.0 as usize >= end)
+        };
         let is_free = |j: &usize| {
-            self.weights[*j] > 0.0 && self.x[*j] > 0.0 && self.program.curvature[*j] == 0.0
+            self.weights[*j] > 0.0
+                && self.x[*j] > 0.0
+                && self.program.curvature[*j] == 0.0
+                && !is_risk(*j)
         };
         let free: Vec<usize> = (0..self.x.len()).filter(is_free).collect();
         for &j in &free {
@@ -151,12 +188,12 @@ impl Face {
         let start = Iterate::inside(program, x, 1.0 / free.len() as f64);
         let settings = Settings {
             stage: "spreading the trades",
-            goal: 1e-13,
+            goal: 1e-11,
             pricing: None,
             careful: true,
         };
         let outcome = converge(start, settings, run);
-        (outcome.error < 1e-7).then(|| {
+        (outcome.error < 1e-6).then(|| {
             [1.0, 1e3]
                 .into_iter()
                 .find_map(|caution| Self::settle(&outcome.best, caution))

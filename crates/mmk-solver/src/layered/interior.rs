@@ -12,6 +12,9 @@ const TO_BOUNDARY: f64 = 0.995;
 const MOST_CORRECTORS: usize = 2;
 /// A corrector aims to bring each product within this factor of the mean.
 const CENTRAL_BAND: f64 = 10.0;
+/// A little stiffness in every column. It caps the weights, so that rounding in the large flows
+/// does not hide the tiny ones, and it vanishes from the solution as the steps shrink.
+const PROXIMAL: f64 = 1e-5;
 /// Rows are met to rounding when they miss by less than this.
 const NEGLIGIBLE_SHORTFALL: f64 = 1e-15;
 
@@ -44,6 +47,7 @@ pub(super) struct Iterate {
     pub point: Point,
     /// The columns with an upper bound.
     pub bounded: Vec<usize>,
+    proximal: f64,
 }
 
 impl Iterate {
@@ -81,6 +85,7 @@ impl Iterate {
             program,
             point,
             bounded,
+            proximal: PROXIMAL,
         }
     }
 
@@ -182,6 +187,13 @@ impl Iterate {
 
     /// One factorisation, and a step along the corrected Newton direction.
     pub fn step(&mut self, normal: &mut Normal, residuals: &Residuals) -> Result<(), NotFinite> {
+        let Errors {
+            gap, primal, dual, ..
+        } = residuals.errors;
+        if dual < PROXIMAL && dual > gap.max(primal) {
+            // The stiffness is now what holds the iterate back.
+            self.proximal /= 100.0;
+        }
         let newton = Newton::new(self, normal, residuals)?;
         let Point {
             x,
@@ -225,12 +237,6 @@ impl Iterate {
                 break;
             }
             (direction, lengths) = (corrected, longer);
-        }
-        if *super::TRACING {
-            eprintln!(
-                "   lengths {:.3} {:.3} sigma {centring:.1e}",
-                lengths.0, lengths.1
-            );
         }
         self.point
             .advance(&direction, TO_BOUNDARY * lengths.0, TO_BOUNDARY * lengths.1);
@@ -353,9 +359,10 @@ impl<'a> Newton<'a> {
             ..
         } = &at.point;
         let inverse_x: Vec<f64> = x.iter().map(|x| x.recip()).collect();
+
         let stiffness = z.iter().zip(&inverse_x).zip(&at.program.curvature);
         let mut weights: Vec<f64> = stiffness
-            .map(|((z, inverse), curvature)| z * inverse + curvature)
+            .map(|((z, inverse), curvature)| z * inverse + curvature + at.proximal)
             .collect();
         at.bounded
             .iter()
@@ -379,6 +386,7 @@ impl<'a> Newton<'a> {
             program,
             point,
             bounded,
+            ..
         } = self.at;
         let pulls = aim
             .columns

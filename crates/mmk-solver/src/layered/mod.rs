@@ -8,6 +8,7 @@ mod normal;
 mod pricing;
 mod program;
 mod risk_model;
+mod risk_rows;
 
 use converge::{Outcome, Settings, converge};
 use face::Face;
@@ -18,9 +19,6 @@ use risk_model::RiskModel;
 use crate::options::Run;
 use crate::plan::Schedule;
 use crate::{Limit, Prices, Problem, Solution, SolveError, StopReason, Stopped, Ties, Trade};
-
-static TRACING: std::sync::LazyLock<bool> =
-    std::sync::LazyLock::new(|| std::env::var("TRACE").is_ok());
 
 /// As near as the arithmetic usually gets. Going this far tells used moves from unused ones.
 const FULL_ACCURACY: f64 = 1e-11;
@@ -89,9 +87,6 @@ impl<'a> Layered<'a> {
         }
         let certify = |face: &Face| {
             let solution = Solution::certify(problem, face.schedule(problem), prices.clone());
-            if *TRACING {
-                eprintln!("certify {:?}", solution.as_ref().map(|s| s.certificate.gap));
-            }
             solution
                 .ok()
                 .filter(|solution| solution.certificate.gap <= self.run.options.tolerance)
@@ -179,11 +174,11 @@ impl<'a> Layered<'a> {
         problem: &'p Problem,
         goal: Goal,
     ) -> Result<Solved<'p>, SolveError> {
-        let mut risks = RiskModel::along(problem, &self.hint.path)?;
+        let mut risks = RiskModel::along(problem, &self.hint.path[problem.last_date()])?;
         let is_linear = risks.iter().all(|risk| matches!(risk, RiskModel::Unneeded));
-        let mut accuracy = if is_linear { FULL_ACCURACY } else { 1e-2 };
         let mut suggested: Vec<Trade> = self.hint.trades.concat();
-        for round in 0..MOST_ROUNDS {
+        suggested.extend(direct_trades(problem, self.hint));
+        for _ in 0..MOST_ROUNDS {
             let (model, start) = self.start(problem, goal, &risks, &suggested);
             let stage = if matches!(goal, Goal::Cost) {
                 "optimising"
@@ -194,13 +189,13 @@ impl<'a> Layered<'a> {
                 start,
                 Settings {
                     stage,
-                    goal: accuracy,
+                    goal: FULL_ACCURACY,
                     pricing: Some(&model),
                     careful: self.careful,
                 },
                 self.run,
             );
-            if is_linear || outcome.interrupted.is_some() || outcome.error > accuracy.max(1e-6) {
+            if is_linear || outcome.interrupted.is_some() || outcome.error > 1e-6 {
                 return Ok(Solved {
                     model,
                     risks,
@@ -208,23 +203,14 @@ impl<'a> Layered<'a> {
                 });
             }
             let mut refined = risks.clone();
-            let error = self.refine(&model, &outcome.best, &mut refined, round == 0)?;
-            if *TRACING {
-                eprintln!("round {round} model error {error:e}");
-            }
-            if accuracy == FULL_ACCURACY && error <= 1.0 {
+            let error = self.refine(&model, &outcome.best, &mut refined)?;
+            if error <= 1.0 {
                 return Ok(Solved {
                     model,
                     risks,
                     outcome,
                 });
             }
-            accuracy = (1e-2 * error * self.run.options.tolerance).clamp(FULL_ACCURACY, accuracy);
-            accuracy = if accuracy < 1e-6 || error <= 1.0 {
-                FULL_ACCURACY
-            } else {
-                accuracy
-            };
             suggested = used_moves(&outcome.best);
             risks = refined;
         }
@@ -238,7 +224,6 @@ impl<'a> Layered<'a> {
         model: &Model,
         at: &Iterate,
         risks: &mut [RiskModel],
-        afresh: bool,
     ) -> Result<f64, SolveError> {
         let problem = model.problem;
         let shares = model.shares(at);
@@ -247,7 +232,7 @@ impl<'a> Layered<'a> {
             let settings = &problem.dates[date];
             let total: f64 = shares[date].iter().sum();
             let shares: Vec<f64> = shares[date].iter().map(|share| share / total).collect();
-            let (risk, short) = risks[date].refine(&settings.risk, &shares, afresh)?;
+            let (risk, short) = risks[date].refine(&settings.risk, &shares)?;
             understated += settings.risk_weight * model.cost_factor * short;
             let cap = problem.rules[problem.rules_at(date)]
                 .iter()
@@ -270,17 +255,13 @@ impl<'a> Layered<'a> {
         let (model, mut program, mut guess) = Model::new(problem, goal, risks);
         let cells = problem.cells.len();
         let moves = pricing::starting_moves(&model, suggested, self.careful || cells <= FEW_CELLS);
-        let per_move =
-            pricing::knob("MOVE", 0.3) * problem.last_date() as f64 / moves.len().max(1) as f64;
+        let per_move = problem.last_date() as f64 / moves.len().max(1) as f64;
         for place in moves {
             let (step, cost) = pricing::column(&model, &program, place);
             program.push_move(step, cost, 0.0);
             guess.push(per_move);
         }
-        (
-            model,
-            Iterate::near(program, &guess, pricing::knob("MU", 1.0) / cells as f64),
-        )
+        (model, Iterate::near(program, &guess, 0.5 / cells as f64))
     }
 
     /// The rules' multipliers for loosening them.
@@ -357,6 +338,20 @@ fn per_unit_of_bound<'s>(
         }
     }
     prices
+}
+
+/// Trades that go from today to the hint's end at once. Tight turnover calls for such long moves.
+fn direct_trades(problem: &Problem, hint: &Schedule) -> Vec<Trade> {
+    let end = &hint.path[problem.last_date()];
+    let surplus = |a: &[f64], b: &[f64]| {
+        a.iter()
+            .zip(b)
+            .map(|(a, b)| (a - b).max(0.0))
+            .collect::<Vec<f64>>()
+    };
+    problem
+        .cheapest_trades(1, &surplus(&problem.now, end), &surplus(end, &problem.now))
+        .unwrap_or_default()
 }
 
 fn used_moves(at: &Iterate) -> Vec<Trade> {

@@ -48,7 +48,6 @@ pub(super) struct Model<'a> {
     /// The date, cell and column of each share.
     share_columns: Vec<(usize, usize, usize)>,
     sector_columns: Vec<Vec<usize>>,
-    risk_rows: Vec<std::ops::Range<usize>>,
 }
 
 /// A column whose rows are numbered within its block.
@@ -57,6 +56,8 @@ pub(super) struct Column {
     pub rows: Vec<(usize, f64)>,
     /// The date and cell of its arrival row, and the entry there.
     pub arrival: Option<(usize, usize, f64)>,
+    /// Its entries in the date's risk rows.
+    pub risk_rows: Vec<(usize, f64)>,
     pub cost: f64,
     pub curvature: f64,
     /// The lower bound that holds even without a rule.
@@ -87,7 +88,8 @@ pub(super) struct Block {
     /// The share held in each cell, if the date is decided.
     pub shares: Vec<Column>,
     pub others: Vec<Column>,
-    risk_rows: std::ops::Range<usize>,
+    /// The number of risk rows, and the block row that totals the risk.
+    pub risk_rows: Option<(usize, usize)>,
 }
 
 impl Block {
@@ -137,7 +139,6 @@ impl<'a> Model<'a> {
             offsets: Vec::new(),
             share_columns: Vec::new(),
             sector_columns: vec![Vec::new(); problem.years.len()],
-            risk_rows: Vec::new(),
         };
         let blocks: Vec<Block> = (0..problem.years.len())
             .map(|date| model.block(date, &risks[date]))
@@ -148,10 +149,6 @@ impl<'a> Model<'a> {
             ..Program::default()
         };
         for block in &blocks {
-            let start = program.rhs.len();
-            model
-                .risk_rows
-                .push(start + block.risk_rows.start..start + block.risk_rows.end);
             program.rhs.extend(&block.rhs);
             program.block_starts.push(program.rhs.len());
         }
@@ -161,6 +158,17 @@ impl<'a> Model<'a> {
             .target
             .iter()
             .for_each(|target| program.rhs[last.clone()].copy_from_slice(target));
+        for (block, start) in blocks.iter().zip(&program.block_starts) {
+            let first = program.rhs.len();
+            program.risk_rows.push(
+                block
+                    .risk_rows
+                    .map(|(count, total)| (first..first + count, start + total)),
+            );
+            program
+                .rhs
+                .resize(first + block.risk_rows.map_or(0, |(count, _)| count), 0.0);
+        }
         let mut guess = Vec::new();
         for (date, block) in blocks.into_iter().enumerate() {
             for mut column in block.shares.into_iter().chain(block.others) {
@@ -201,7 +209,7 @@ impl<'a> Model<'a> {
             rhs,
             shares: Vec::new(),
             others: Vec::new(),
-            risk_rows: 0..0,
+            risk_rows: None,
         };
         if problem.decided().contains(&date) {
             let share = |(cell, cost): (usize, f64)| Column {
@@ -224,14 +232,13 @@ impl<'a> Model<'a> {
             self.add_sectors(&mut block, date);
             self.add_scores(&mut block, date);
             let cap = self.rule(date, &Limit::Risk);
-            let first = block.rhs.len();
+
             match (problem.dates[date].risk.linear(), cap) {
                 (Some(rates), Some((rule, bound))) => {
                     block.add_margin(rule, |cell| bound - rates[cell])
                 }
                 _ => risk.add_to(&mut block, &problem.dates[date], self.cost_factor, cap),
             }
-            block.risk_rows = first..block.rhs.len();
         }
         if departs {
             self.add_stays(&mut block, date + 1);
@@ -270,7 +277,7 @@ impl<'a> Model<'a> {
             let rule = &problem.rules[index];
             block.add_margin(index, |cell| match rule.limit.sector() {
                 Some(sector) if sector != problem.cells[cell].sector => 0.0,
-                _ => rule.looser * (rule.bound - problem.cells[cell].score),
+                _ => rule.margin(problem.cells[cell].score),
             });
         }
     }
@@ -325,6 +332,15 @@ impl<'a> Model<'a> {
             .iter()
             .map(|&(row, value)| (start + row, value))
             .chain(arrival);
+        let first_risk = program.risk_rows[date]
+            .as_ref()
+            .map_or(0, |(rows, _)| rows.start);
+        let rows = rows.chain(
+            column
+                .risk_rows
+                .iter()
+                .map(|&(row, value)| (first_risk + row, value)),
+        );
         let entries: Vec<(u32, f64)> = rows.map(|(row, value)| (row as u32, value)).collect();
         let lower = column.lower.map_or(column.floor, |(_, value)| value);
         let width = column
@@ -399,7 +415,9 @@ impl<'a> Model<'a> {
                 .iter()
                 .map(|&j| self.offsets[j] + at.point.x[j])
                 .collect();
-            year.risk = risks[date].floor(&at.point.y[self.risk_rows[date].clone()]);
+            if let Some((rows, _)) = &at.program.risk_rows[date] {
+                year.risk = risks[date].floor(&at.point.y[rows.clone()]);
+            }
         }
         prices
     }

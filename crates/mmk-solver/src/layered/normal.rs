@@ -7,13 +7,14 @@
 use otrisk_linalg::{Cholesky, NotFinite, add_gram};
 
 use super::program::Program;
+use super::risk_rows::RiskRows;
 
 /// Added to the unit diagonal. It is a few roundings: enough to tame rows that depend on others.
 const REGULARISATION: f64 = 4e-16;
 /// A pivot this small, on a unit diagonal, is rounding error.
 const LEAST_PIVOT: f64 = 1e-16;
-/// Below this many rows in all, waking a second thread costs more than a solve.
-const PARALLEL_ROWS: usize = 3_000;
+/// Below this many rows in the blocks, waking a second thread costs more than a solve.
+const PARALLEL_ROWS: usize = 1_000;
 
 /// Sparse vectors over one block's rows, one for each cell's arrival row.
 #[derive(Default)]
@@ -76,11 +77,16 @@ pub(super) struct Normal {
     arrivals: Vec<Arrivals>,
     /// The general columns that touch each block.
     columns: Vec<Vec<usize>>,
+    risks: Vec<Option<RiskRows>>,
     factors: Vec<Cholesky>,
 }
 
 impl Normal {
     pub fn factor(&mut self, program: &Program, weights: &[f64]) -> Result<(), NotFinite> {
+        let mut weights = weights.to_vec();
+        let risks = (0..program.blocks()).map(|date| RiskRows::new(program, date, &mut weights));
+        self.risks = risks.collect::<Result<_, _>>()?;
+        let weights = &weights[..];
         self.scale_rows(program, weights);
         self.link(program, weights);
         let mut factors = std::mem::take(&mut self.factors);
@@ -128,7 +134,18 @@ impl Normal {
         let diagonal = &mut self.scale;
         diagonal.clear();
         diagonal.resize(program.rhs.len(), 0.0);
-        for (column, weight) in program.columns().zip(weights) {
+        for risk in self.risks.iter().flatten() {
+            let added = risk.addition.iter().step_by(risk.touched.len() + 1);
+            risk.touched
+                .iter()
+                .zip(added)
+                .for_each(|(&row, added)| diagonal[row] += added);
+        }
+        for (column, weight) in program
+            .columns()
+            .zip(weights)
+            .filter(|&(_, &weight)| weight > 0.0)
+        {
             column
                 .iter()
                 .for_each(|&(row, value)| diagonal[row as usize] += weight * value * value);
@@ -242,6 +259,16 @@ impl Normal {
             );
             add_square(size, weights[index], &scaled, &mut matrix);
         }
+        if let Some(RiskRows {
+            touched, addition, ..
+        }) = &self.risks[date]
+        {
+            for (a, b) in (0..touched.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                let (low, high) = (touched[a].min(touched[b]), touched[a].max(touched[b]));
+                let added = addition[b * touched.len() + a] * self.scale[low] * self.scale[high];
+                matrix[(low - rows.start) * size + high - rows.start] += added;
+            }
+        }
         matrix
             .iter_mut()
             .step_by(size + 1)
@@ -293,6 +320,19 @@ impl Normal {
 
     /// Overwrites `rhs` with the solution.
     pub fn solve(&self, program: &Program, rhs: &mut [f64]) {
+        let folded: Vec<_> = self
+            .risks
+            .iter()
+            .flatten()
+            .map(|risk| (risk, risk.fold(rhs)))
+            .collect();
+        self.solve_network(program, rhs);
+        folded
+            .into_iter()
+            .for_each(|(risk, folded)| risk.recover(folded, rhs));
+    }
+
+    fn solve_network(&self, program: &Program, rhs: &mut [f64]) {
         rhs.iter_mut()
             .zip(&self.scale)
             .for_each(|(value, scale)| *value *= scale);
@@ -337,7 +377,7 @@ impl Normal {
         // Each side runs from its far end to the middle.
         let mut early: Vec<_> = early.iter_mut().enumerate().collect();
         let mut late: Vec<_> = (middle + 1..program.blocks()).zip(late).rev().collect();
-        let parallel = program.rhs.len() >= PARALLEL_ROWS;
+        let parallel = program.arrivals(1).start >= PARALLEL_ROWS;
         let mut on_both_sides = |work: &(dyn Fn(&mut [(usize, &mut Vec<f64>)]) + Sync)| {
             if parallel {
                 rayon::join(|| work(&mut early), || work(&mut late));

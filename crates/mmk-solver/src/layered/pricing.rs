@@ -11,8 +11,20 @@ use super::model::Model;
 use super::program::{Move, Program};
 use crate::Trade;
 
-/// How many of its cheapest moves in, and out, each cell starts with.
-const STARTING_MOVES: usize = 6;
+/// Each cell starts with this many of its cheapest moves in and out, and as many scattered ones,
+/// which keep the network well connected.
+const STARTING_MOVES: usize = 3;
+/// A move joins if it would carry this part of the flow at the smaller of its ends.
+const WORTHWHILE: f64 = 0.3;
+/// A move may leave if it carries less than this part.
+const NEGLIGIBLE: f64 = 0.015;
+/// Moves within this part of a typical cost of breaking even are held even if they carry nothing:
+/// they keep the prices from drifting.
+const NEAR_MISS: f64 = 0.03;
+/// Early on, moves are near misses if they would carry this part of an even share.
+const EARLY_NEAR_MISS: f64 = 0.1;
+/// Below this gap, a tied move would only disturb the iterate, and is left out.
+const LATE_GAP: f64 = 1e-3;
 /// A move this many times dearer than a typical one starts outside, as it would ruin the scaling.
 const PROHIBITIVE: f64 = 1e7;
 
@@ -54,6 +66,7 @@ pub(super) fn starting_moves(
                         .map(|(from, to)| (step.between(from, to), (from, to)))
                         .collect();
                     costed.retain(|(cost, _)| cost * model.cost_factor < PROHIBITIVE);
+                    pairs.extend(scattered(cell, costed.len()).map(|place| costed[place].1));
                     if costed.len() > wanted {
                         costed.select_nth_unstable_by(wanted, |a, b| a.0.total_cmp(&b.0));
                     }
@@ -66,6 +79,17 @@ pub(super) fn starting_moves(
         moves.extend(pairs.iter().map(|&(from, to)| (date, from, to)));
     }
     moves
+}
+
+/// One place in each equal part of a list, at an offset that differs from cell to cell.
+fn scattered(cell: usize, length: usize) -> impl Iterator<Item = usize> {
+    let offset = (cell as f64 * 0.618_033_988_75).fract();
+    let place = move |part: usize| {
+        ((part as f64 + offset) / STARTING_MOVES as f64 * length as f64) as usize
+    };
+    (0..STARTING_MOVES)
+        .map(place)
+        .filter(move |&place| place < length)
 }
 
 /// The column of a move, and its cost in the program's units.
@@ -108,10 +132,8 @@ pub(super) fn update(model: &Model, at: &mut Iterate, may_drop: bool) -> f64 {
     }
     let mean_product = at.mean_product();
     // On the central path a move carries the mean product over its reduced cost.
-    let worthwhile = |step: Move| {
-        knob("ADD", 0.02) * flow[step.departure as usize].min(flow[step.arrival as usize])
-    };
-    let ceiling = mean_product * program.cells as f64 * knob("CEIL", 100.0);
+    let through = |step: Move| flow[step.departure as usize].min(flow[step.arrival as usize]);
+    let ceiling = (mean_product * program.cells as f64 / EARLY_NEAR_MISS).max(NEAR_MISS);
     let dates = (1..model.problem.years.len()).into_par_iter();
     let found: Vec<_> = dates
         .flat_map_iter(|date| candidates(model, at, &inside, date, ceiling))
@@ -126,33 +148,23 @@ pub(super) fn update(model: &Model, at: &mut Iterate, may_drop: bool) -> f64 {
             .iter()
             .zip(&at.point.x[general..])
             .zip(&at.point.z[general..]);
-        let drop = knob("DROP", 0.05);
+
         let keep: Vec<bool> = moves
-            .map(|((&step, &x), &z)| x > drop * worthwhile(step) || z < ceiling)
+            .map(|((&step, &x), &z)| x > NEGLIGIBLE * through(step) || z < 2.0 * ceiling)
             .collect();
         at.retain_moves(&keep);
     }
-    let enter = knob("ENTER", 1.0);
+    let is_late = mean_product * (at.point.x.len() as f64) < LATE_GAP;
     for (reduced, place) in found {
         let (step, cost) = column(model, &at.program, place);
-        if reduced * worthwhile(step) < mean_product {
-            let x = enter * worthwhile(step);
-            at.add_move(step, cost, x, mean_product / x);
+        let break_even = mean_product / (WORTHWHILE * through(step));
+        let is_tie = is_late && reduced.abs() < mean_product.sqrt();
+        if reduced < break_even.max(NEAR_MISS) && !is_tie {
+            let z = reduced.abs().max(break_even);
+            at.add_move(step, cost, mean_product / z, z);
         }
     }
     most_negative
-}
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    })
-    .iter()
-    .find(|k| k.0 == name)
-    .map_or(default, |k| k.1)
 }
 
 /// In one step, the outside move of least reduced cost from each cell and into each cell, where

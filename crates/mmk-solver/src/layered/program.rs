@@ -5,7 +5,7 @@
 //! Each cell has a *departure* row at every date but the last, and an *arrival* row at every date
 //! but the first. A date's departure rows and side rows form its *block*. Arrival rows come after
 //! all the blocks. A move touches just one departure and one arrival; those are kept apart from the
-//! other columns, and come after them in `x`.
+//! other columns, and come after them in `x`. Last of all come the rows that model convex risk.
 
 use std::ops::Range;
 
@@ -21,8 +21,10 @@ pub(super) struct Program {
     /// The first row of each block, and then the first arrival row.
     pub block_starts: Vec<usize>,
     pub cells: usize,
+    /// Each date's risk rows, and the one block row that their own columns may touch.
+    pub risk_rows: Vec<Option<(Range<usize>, usize)>>,
     pub rhs: Vec<f64>,
-    /// Where each general column's entries end. An arrival row, if it has one, is its last.
+    /// Where each general column's entries end. Its block's rows come first.
     pub ends: Vec<usize>,
     pub entries: Vec<(u32, f64)>,
     /// For general columns only.

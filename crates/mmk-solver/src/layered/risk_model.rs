@@ -1,15 +1,19 @@
 //! A piecewise linear stand-in for a year's convex risk: never above it, and refined until it is
 //! exact at the solution.
 //!
-//! Expected shortfall is modelled by grouping scenarios and using each group's mean loss. That is
-//! exact once no group has scenarios on both sides of the VaR, so a few dozen groups do for any
-//! number of scenarios. Any other measure is modelled by its tangents.
+//! Expected shortfall takes the scenarios near the VaR one by one, and the others in groups, each
+//! at its mean loss. That is exact once no group has scenarios on both sides of the VaR. Any other
+//! measure is modelled by its tangents.
 
 use super::model::{Block, Column};
 use crate::problem::{CellRisk, Date, Measure, dot, range};
 use crate::{Error, Limit, Losses, Problem, RiskFloor};
 
-/// Each group away from the VaR is this much larger than the one before it.
+/// Scenarios stand alone within this many ranks of the VaR, for each one in the tail.
+const ALONE_PER_TAIL_SCENARIO: f64 = 5.0;
+/// The least and the most that this comes to.
+const ALONE: (f64, f64) = (50.0, 4_000.0);
+/// Each group further from the VaR is this much larger than the one before it.
 const GROUP_GROWTH: f64 = 1.6;
 
 #[derive(Clone)]
@@ -31,23 +35,23 @@ pub(crate) enum RiskModel {
 }
 
 impl RiskModel {
-    /// A model for every date that is exact at `path`.
-    pub fn along(problem: &Problem, path: &[Vec<f64>]) -> Result<Vec<Self>, Error> {
-        let model = |(date, shares): (usize, &Vec<f64>)| {
+    /// A model for every date that is exact on the straight line from today to `end`.
+    pub fn along(problem: &Problem, end: &[f64]) -> Result<Vec<Self>, Error> {
+        let model = |date: usize| {
             let Date {
                 risk, risk_weight, ..
             } = &problem.dates[date];
             let limited = problem.rules[problem.rules_at(date)]
                 .iter()
                 .any(|rule| rule.limit == Limit::Risk);
-            let held = risk.column_shares(shares);
+            let held = risk.column_shares(&problem.on_the_way(end, date));
             Ok(match &risk.measure {
                 _ if *risk_weight == 0.0 && !limited => Self::Unneeded,
                 Measure::Shortfall(losses, level) => {
                     let tail_size = losses.tail_size(*level);
                     let all = Group::new(losses, (0..losses.rows().len()).collect());
                     Self::Groups {
-                        groups: split(&[all], losses, &held, tail_size, true),
+                        groups: split(&[all], losses, &held, tail_size),
                         tail_size,
                     }
                 }
@@ -55,17 +59,12 @@ impl RiskModel {
                 Measure::Linear(_) | Measure::ValueAtRisk(..) => Self::Unneeded,
             })
         };
-        path.iter().enumerate().map(model).collect()
+        (0..problem.years.len()).map(model).collect()
     }
 
-    /// Makes the model exact at `shares`, and returns the risk there and by how much the model fell
-    /// short of it. With `afresh`, groups are formed anew, which keeps them few but forgets earlier rounds.
-    pub fn refine(
-        &mut self,
-        risk: &CellRisk,
-        shares: &[f64],
-        afresh: bool,
-    ) -> Result<(f64, f64), Error> {
+    /// Makes the model exact at `shares`, and returns the risk there and by how much the model
+    /// fell short of it.
+    pub fn refine(&mut self, risk: &CellRisk, shares: &[f64]) -> Result<(f64, f64), Error> {
         if matches!(self, Self::Unneeded) {
             return Ok((0.0, 0.0));
         }
@@ -74,11 +73,8 @@ impl RiskModel {
         let value = dot(&tangent, &held);
         let short = value - self.value(&held);
         match (&mut *self, &risk.measure) {
-            (Self::Groups { groups, tail_size }, Measure::Shortfall(losses, _)) => {
-                if afresh {
-                    *groups = vec![Group::new(losses, (0..losses.rows().len()).collect())];
-                }
-                *groups = split(groups, losses, &held, *tail_size, afresh);
+            (Self::Groups { groups, tail_size }, Measure::Shortfall(losses, _)) if short > 0.0 => {
+                *groups = split(groups, losses, &held, *tail_size);
             }
             (Self::Tangents(tangents), _) if short > 0.0 => tangents.push((held, tangent)),
             _ => {}
@@ -120,47 +116,64 @@ impl RiskModel {
             Self::Groups { groups, .. } => groups.iter().map(|group| &group.mean).collect(),
             Self::Tangents(tangents) => tangents.iter().map(|(_, rates)| rates).collect(),
         };
-        let (least, most) = range(pieces.iter().flat_map(|rates| rates.iter().copied()));
-        let unit = Some(most.max(-least))
+        let (least, _) = range(pieces.iter().flat_map(|rates| rates.iter().copied()));
+        let even = vec![1.0 / date.risk.columns as f64; date.risk.columns];
+        let sizes = pieces
+            .iter()
+            .flat_map(|rates| rates.iter().map(|rate| rate.abs()));
+        let mean_size = sizes.sum::<f64>() / (pieces.len() * even.len()) as f64;
+        let unit = Some(self.value(&even).abs().max(mean_size))
             .filter(|&unit| unit > 0.0)
             .unwrap_or(1.0);
-        let rows: Vec<usize> = pieces
-            .iter()
-            .map(|rates| block.add_row(|cell| -rates[date.risk.column_of[cell]] / unit))
-            .collect();
+        let in_every_row = |entry: &dyn Fn(&[f64]) -> f64| {
+            pieces
+                .iter()
+                .map(|rates| entry(rates))
+                .enumerate()
+                .collect()
+        };
+        let own = |row: usize, value: f64, guess| Column {
+            risk_rows: vec![(row, value)],
+            ..Column::new(Vec::new(), guess)
+        };
+        for column in 0..date.risk.columns {
+            let row = block.add_row(|cell| f64::from(date.risk.column_of[cell] == column));
+            let held = Column::new(vec![(row, -1.0)], 1.0 / date.risk.columns as f64);
+            block.others.push(Column {
+                risk_rows: in_every_row(&|rates| -rates[column] / unit),
+                floor: -held.guess,
+                ..held
+            });
+        }
+        // The risk is a threshold that no row's loss exceeds, unless its excess is paid for too.
+        let total = block.add_row(|_| 0.0);
+        block.risk_rows = Some((pieces.len(), total));
         block
             .others
-            .extend(rows.iter().map(|&row| Column::new(vec![(row, -1.0)], 0.2)));
+            .extend((0..pieces.len()).map(|row| own(row, -1.0, 1.0)));
+        if let Self::Groups { groups, tail_size } = self {
+            for (row, group) in groups.iter().enumerate() {
+                let weight = (group.scenarios.len() as f64 / tail_size).min(1.0);
+                block.others.push(Column {
+                    rows: vec![(total, -weight)],
+                    ..own(row, 1.0, 0.3)
+                });
+            }
+        }
         // Shares sum to 1, so no loss is below the least rate.
         let floor = (least / unit).min(cap.map_or(0.0, |(_, bound)| bound / unit)) - 0.1;
-        let mut above_all = Column {
+        block.others.push(Column {
+            risk_rows: in_every_row(&|_| 1.0),
             floor,
-            ..Column::new(rows.iter().map(|&row| (row, 1.0)).collect(), 0.5)
-        };
-        if let Self::Groups { groups, tail_size } = self {
-            // risk = threshold + the groups' excesses over it, as Rockafellar and Uryasev have it.
-            let total = block.add_row(|_| 0.0);
-            for (group, &row) in groups.iter().zip(&rows) {
-                let weight = (group.scenarios.len() as f64 / tail_size).min(1.0);
-                block
-                    .others
-                    .push(Column::new(vec![(row, 1.0), (total, -weight)], 0.1));
-            }
-            above_all.rows.push((total, -1.0));
-            block.others.push(std::mem::replace(
-                &mut above_all,
-                Column {
-                    floor,
-                    ..Column::new(vec![(total, 1.0)], 0.5)
-                },
-            ));
-        }
+            ..Column::new(vec![(total, -1.0)], 1.0)
+        });
         let upper = cap.map(|(rule, bound)| (rule, bound / unit));
         block.others.push(Column {
             cost: date.risk_weight * cost_factor * unit,
             upper,
             unit,
-            ..above_all
+            floor,
+            ..Column::new(vec![(total, 1.0)], 1.0)
         });
     }
 
@@ -234,29 +247,16 @@ impl Group {
     }
 }
 
-/// Splits groups at the VaR of `held`, and if `graded`, at ranks ever further from it too.
-fn split(
-    groups: &[Group],
-    losses: &Losses,
-    held: &[f64],
-    tail_size: f64,
-    graded: bool,
-) -> Vec<Group> {
+/// Splits groups at each rank near the VaR of `held`, and at ever fewer ranks away from it.
+fn split(groups: &[Group], losses: &Losses, held: &[f64], tail_size: f64) -> Vec<Group> {
     let mut ranked: Vec<(f64, usize)> = losses.rows().map(|row| dot(row, held)).zip(0..).collect();
     ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    let alone = (ALONE_PER_TAIL_SCENARIO * tail_size).clamp(ALONE.0, ALONE.1);
     let mut band = vec![0_i32; ranked.len()];
     for (rank, &(_, row)) in ranked.iter().enumerate() {
         let distance = rank as f64 - tail_size.floor();
-        let grade = if graded {
-            1 + distance.abs().max(1.0).log(GROUP_GROWTH) as i32
-        } else {
-            1
-        };
-        band[row] = if distance == 0.0 {
-            0
-        } else {
-            grade * distance.signum() as i32
-        };
+        let grade = distance.abs().min(alone) + (distance.abs() / alone).max(1.0).log(GROUP_GROWTH);
+        band[row] = grade.ceil().copysign(distance) as i32;
     }
     let mut parts = Vec::new();
     for group in groups {

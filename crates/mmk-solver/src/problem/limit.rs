@@ -73,6 +73,17 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
+    /// How much better a score is than the bound. A difference in the last digits is none: it would
+    /// otherwise shut a sector out for missing its own score by a rounding error.
+    pub fn margin(&self, score: f64) -> f64 {
+        let margin = self.looser * (self.bound - score);
+        if margin.abs() <= 1e-14 * score.abs() {
+            0.0
+        } else {
+            margin
+        }
+    }
+
     /// Eases the bound by `amount`, in its own units. A floor stays above zero.
     pub fn loosen(&mut self, amount: f64) {
         self.bound += self.looser * amount;

@@ -1,0 +1,189 @@
+//! Problems with no answer, runs that stop, and evidence that is false.
+
+use std::ops::ControlFlow;
+
+use mmk_solver::{
+    Clash, Cost, Error, Limit, Losses, Options, Prices, ProblemBuilder, Progress, Risk, SolveError,
+    StopReason, WholeProgram, lower_bound, solve, verify,
+};
+
+use crate::{assert_near, brown_and_green, plan};
+
+fn conflict(builder: ProblemBuilder) -> Vec<Clash> {
+    match solve(&builder.build().unwrap(), &Options::default()) {
+        Err(SolveError::Infeasible(conflict)) => conflict.limits().to_vec(),
+        other => panic!("expected a conflict, got {other:?}"),
+    }
+}
+
+#[test]
+fn a_conflict_names_the_guilty_limits_and_the_way_out() {
+    let limits = brown_and_green(&[2025, 2030, 2035])
+        .limit(.., Limit::Turnover, 0.1)
+        .limit(2030, Limit::Score, 24.0);
+    let clashes = conflict(limits.limit(.., Limit::SectorMax("Wind".into()), 1.0));
+    let names: Vec<_> = clashes
+        .iter()
+        .map(|clash| (clash.limit.name(), clash.year, clash.is_enough))
+        .collect();
+    assert_eq!(names, [("turnover", 2030, true), ("score", 2030, true)]);
+    assert_near(clashes[0].needed, 0.3, 1e-8);
+    assert_near(clashes[1].needed, 28.0, 1e-7);
+}
+
+#[test]
+fn the_smaller_of_two_conflicts_is_named() {
+    let limits = brown_and_green(&[2025, 2030, 2035])
+        .limit(2030, Limit::Turnover, 0.1)
+        .limit(2030, Limit::Score, 24.0);
+    let clashes = conflict(limits.limit(2035, Limit::CellMax, 0.4));
+    assert_eq!(
+        (clashes.len(), &clashes[0].limit, clashes[0].is_enough),
+        (1, &Limit::CellMax, false)
+    );
+    assert_near(clashes[0].needed, 0.5, 1e-8);
+}
+
+#[test]
+fn floors_and_crossed_bounds_are_explained() {
+    let floored = brown_and_green(&[2025, 2030]).limit(2030, Limit::Floor(0), 0.8);
+    let clashes = conflict(floored.clone().limit(2030, Limit::Score, 20.0));
+    assert_eq!(clashes[1].cells, [0]);
+    assert_near(clashes[1].needed, 0.5, 1e-8);
+    let needed: Vec<f64> = conflict(floored.limit(2030, Limit::CellMax, 0.6))
+        .iter()
+        .map(|clash| clash.needed)
+        .collect();
+    assert_eq!(needed, [0.6, 0.8]);
+}
+
+#[test]
+fn forbidden_moves_alone_can_leave_no_plan() {
+    let stuck = Cost::Matrix([0.0, f64::INFINITY, 1.0, 0.0].into());
+    assert_eq!(
+        conflict(
+            brown_and_green(&[2025, 2030, 2035])
+                .target(vec![0.0, 1.0])
+                .cost(.., stuck)
+        ),
+        []
+    );
+}
+
+#[test]
+fn a_stop_at_any_iteration_gives_a_valid_bound_and_never_a_solution() {
+    let builder = brown_and_green(&[2025, 2030, 2035])
+        .limit(.., Limit::Turnover, 0.4)
+        .limit(2035, Limit::Score, 20.0);
+    let problem = builder.build().unwrap();
+    let mut plans = 0;
+    for last in 0..5 {
+        let stop = |progress: &Progress| {
+            if progress.iteration >= last {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        let Err(SolveError::Stopped(stopped)) =
+            solve(&problem, &Options::default().observer(&stop))
+        else {
+            panic!("the run went on")
+        };
+        assert_eq!(stopped.reason, StopReason::Interrupted);
+        assert!(stopped.lower_bound.unwrap() <= 0.1 + 1e-12);
+        if let Some(best) = stopped.best {
+            assert!(best.plan().meets_limits() && best.plan().objective() >= 0.1 - 1e-12);
+            plans += 1;
+        }
+    }
+    assert!(plans > 0);
+}
+
+#[test]
+fn the_checker_rejects_what_is_false() {
+    let book = brown_and_green(&[2025, 2030]);
+    let problem = book
+        .clone()
+        .limit(2030, Limit::Score, 20.0)
+        .build()
+        .unwrap();
+    let solution = solve(&problem, &Options::default()).unwrap();
+    let prices = solution.certificate().prices();
+    assert!(matches!(
+        verify(&problem, &plan(book.clone()), prices),
+        Err(Error::Certificate(_))
+    ));
+    let wasteful = plan(book.limit(2030, Limit::Score, 15.0));
+    assert_near(
+        verify(&problem, &wasteful, prices).unwrap().gap(),
+        1.0 / 3.0,
+        1e-8,
+    );
+    let mut forged = Prices::zero(&problem);
+    forged.limits[0] = -1.0;
+    assert!(lower_bound(&problem, &forged).is_err());
+}
+
+#[test]
+fn bad_settings_are_named() {
+    let book = brown_and_green(&[2025, 2030, 2035]).target(vec![0.0, 1.0]);
+    let value_at_risk =
+        Risk::value_at_risk(Losses::by_cell(2, vec![0.1, 0.2]).unwrap(), 0.9).unwrap();
+    let cases = [
+        (brown_and_green(&[2030, 2025]), "years are"),
+        (book.clone().target(vec![1.0, f64::NAN]), "in the target"),
+        (
+            book.clone().limit(2035, Limit::Score, 20.0),
+            "applies only in [2030]",
+        ),
+        (
+            book.clone().limit(.., Limit::Turnover, 20.0),
+            "write 20% as 0.2",
+        ),
+        (
+            book.clone().limit(.., Limit::SectorMax("Oil".into()), 0.2),
+            "\"Oil\"",
+        ),
+        (
+            book.clone()
+                .cost(.., Cost::Matrix([0.0, f64::NAN, 0.0, 0.0].into())),
+            "from cell 1 to cell 2",
+        ),
+        (
+            book.clone().risk(.., value_at_risk),
+            "use expected shortfall",
+        ),
+        (
+            brown_and_green(&(0..500).collect::<Vec<_>>()),
+            "at most 201",
+        ),
+    ];
+    for (builder, expected) in cases {
+        let message = builder.build().err().unwrap().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn the_exported_program_names_its_moves_and_limits() {
+    let problem = brown_and_green(&[2025, 2030])
+        .limit(2030, Limit::Turnover, 0.5)
+        .ambiguity(2.0)
+        .build()
+        .unwrap();
+    let mut text = Vec::new();
+    WholeProgram::new(&problem)
+        .unwrap()
+        .write_mps(&mut text)
+        .unwrap();
+    let text = String::from_utf8(text).unwrap();
+    for line in [
+        " x_2030_1_2 objective 0.2",
+        " x_2030_1_2 turnover_2030 1.0",
+        " rhs turnover_2030 0.5",
+        " sector_2030_1 sector_2030_1 2.0",
+    ] {
+        assert!(text.lines().any(|own| own == line), "{line} is missing");
+    }
+}
