@@ -21,7 +21,7 @@ pub(super) fn find(grid: &Grid, options: &ReadOptions) -> Option<Start> {
     if options.header == Header::Absent {
         let mostly_figures = |&row: &Row| {
             let figures = grid.filled(row).filter(|field| field.is_figure()).count();
-            !is_remark(grid, row) && 2 * figures > grid.filled(row).count()
+            !is_remark(grid, row) && 2 * figures >= grid.filled(row).count()
         };
         let index = rows.iter().position(mostly_figures)?;
         return Some(Start {
@@ -77,8 +77,11 @@ fn by_shape(grid: &Grid, rows: &[Row]) -> Option<usize> {
             continue;
         }
         let is_wider = widths[..index].iter().all(|&width| width < widths[index]);
-        let is_set_apart = row.number() > rows[index - 1].number() + 1
-            || (widths[start] <= 2 && has_figures(rows[start]) && names_figures(row));
+        let is_under_way =
+            !has_figures(rows[start]) && names_figures(rows[start]) && has_figures(rows[start + 1]);
+        let is_set_apart = !is_under_way
+            && (row.number() > rows[index - 1].number() + 1
+                || (widths[start] <= 2 && has_figures(rows[start])));
         let heads_most_rows = index - start <= rows.len() - index;
         if heads_most_rows && (is_wider || (is_set_apart && widths[index] >= widths[start])) {
             start = index;

@@ -200,6 +200,18 @@ impl Table {
         Ok(rows)
     }
 
+    /// The table of only some records, which keep their row numbers. `None` if none is kept.
+    pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Option<Self> {
+        let records: Vec<Row> = (0..self.len())
+            .filter(|&record| keep(record))
+            .map(|record| self.records[record])
+            .collect();
+        (!records.is_empty()).then(|| Self {
+            records,
+            ..self.clone()
+        })
+    }
+
     /// An error about the whole file, for a check that the caller makes.
     pub fn error(&self, problem: impl Into<String>) -> Error {
         Place::new(&self.name).invalid(problem)

@@ -21,8 +21,11 @@ const TOTAL_WORDS: [&str; 14] = [
     "total", "totals", "subtotal", "subtotals", "sum", "summe", "gesamt", "ergebnis", "totaal",
     "totale", "totalt", "итого", "合计", "合計",
 ];
-/// How far a sum may be off, relative to its size: enough for figures rounded for display.
-const SUM_TOLERANCE: f64 = 1e-5;
+/// How far a labelled total may be off, relative to its size: enough for figures rounded to three
+/// digits.
+const LABELLED_TOLERANCE: f64 = 5e-3;
+/// Without a label the sum is the only evidence, and must be too close for chance.
+const UNLABELLED_TOLERANCE: f64 = 1e-5;
 /// How many groups a total is tried against, on each side. It is also tried against all of them.
 const GROUPS_TRIED: usize = 50;
 
@@ -34,6 +37,8 @@ enum Suspicion {
     Labelled,
     /// Not labelled, and without most of what describes a record.
     Bare,
+    /// Not labelled, and without the id or name that records start with.
+    Nameless,
 }
 
 pub(super) fn mark(shape: &Shape<'_>, rows: &[Row], skips: &mut [Option<Skip>]) {
@@ -65,12 +70,30 @@ pub(super) fn mark(shape: &Shape<'_>, rows: &[Row], skips: &mut [Option<Skip>]) 
         );
         for (evidence, &index) in evidence.iter_mut().zip(&doubtful) {
             if values[index] != 0.0 {
-                evidence.add(groups.records_summed(index, values[index], &sums));
+                let is_labelled = suspects[index] == Some(Suspicion::Labelled);
+                let tolerance = if is_labelled {
+                    LABELLED_TOLERANCE
+                } else {
+                    UNLABELLED_TOLERANCE
+                };
+                evidence.add(groups.records_summed(index, values[index], tolerance, &sums));
             }
         }
     }
-    for (evidence, index) in evidence.iter().zip(doubtful) {
-        if evidence.is_convincing() {
+    // Where ids are often left blank, a few such rows will match a sum by chance.
+    let is_nameless = |index: usize| suspects[index] == Some(Suspicion::Nameless);
+    let nameless = || {
+        evidence
+            .iter()
+            .zip(&doubtful)
+            .filter(|&(_, &index)| is_nameless(index))
+    };
+    let is_habit = 2 * nameless()
+        .filter(|(evidence, _)| evidence.sums_several)
+        .count()
+        >= nameless().count();
+    for (evidence, &index) in evidence.iter().zip(&doubtful) {
+        if evidence.is_convincing() && (is_habit || !is_nameless(index)) {
             skips[index] = Some(Skip::Total);
         }
     }
@@ -95,7 +118,10 @@ fn suspicion(shape: &Shape<'_>, rows: &[Row], index: usize) -> Option<Suspicion>
 
     let Some((column, rest)) = columns().find_map(|c| Some((c, beside_total(text(c))?))) else {
         let is_bare = is_undescribed || (undescribed > 0 && shape.is_sparse(row));
-        return is_bare.then_some(Suspicion::Bare);
+        let is_nameless = described().next().is_some_and(|&c| text(c).is_empty());
+        return is_bare
+            .then_some(Suspicion::Bare)
+            .or(is_nameless.then_some(Suspicion::Nameless));
     };
     let is_alone = described().all(|&c| c == column || text(c).is_empty());
     // "Energy total", under a row whose sector is Energy.
@@ -108,13 +134,14 @@ fn suspicion(shape: &Shape<'_>, rows: &[Row], index: usize) -> Option<Suspicion>
     let is_certain = if rest.is_empty() {
         is_alone || shape.is_sparse(row) || SURE_LABELS.contains(&name_key(text(column)).as_str())
     } else {
-        ((is_alone || undescribed > 0) && names_group()) || (is_alone && undescribed > 0)
+        ((is_alone || undescribed > 0) && names_group())
+            || (is_alone && undescribed > 0 && shape.gaps(row) >= 2)
     };
-    Some(if is_certain {
-        Suspicion::Certain
-    } else {
-        Suspicion::Labelled
-    })
+    if is_certain {
+        return Some(Suspicion::Certain);
+    }
+    let is_company = !rest.is_empty() && !is_alone && undescribed == 0 && !names_group();
+    (!is_company).then_some(Suspicion::Labelled)
 }
 
 /// What a label says besides "total", if that is its first or last word.
@@ -194,7 +221,7 @@ impl Groups {
     }
 
     /// How many records, in whole groups right above or below a row, add up to `value`.
-    fn records_summed(&self, row: usize, value: f64, sums: &[f64]) -> usize {
+    fn records_summed(&self, row: usize, value: f64, tolerance: f64, sums: &[f64]) -> usize {
         let (above, below) = self
             .breaks
             .split_at(self.breaks.partition_point(|&b| b <= row));
@@ -206,7 +233,7 @@ impl Groups {
         let span = |running: &[f64], end: usize| running[end.max(row)] - running[end.min(row)];
         near.chain(above.first())
             .chain(below.last())
-            .filter(|&&end| (span(sums, end) - value).abs() <= SUM_TOLERANCE * value.abs())
+            .filter(|&&end| (span(sums, end) - value).abs() <= tolerance * value.abs())
             .map(|&end| span(&self.records_before, end) as usize)
             .max()
             .unwrap_or(0)

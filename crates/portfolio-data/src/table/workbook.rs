@@ -57,11 +57,11 @@ fn damaged(file: &str, cause: impl Display) -> Error {
 /// The sizes that an archive states refuse at once; unpacking it shows whether they are true.
 fn check_unpacked_size(file: &str, bytes: &[u8]) -> Result<(), Error> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|e| damaged(file, e))?;
-    let stated = archive.decompressed_size().unwrap_or(0);
-    Limit::UNPACKED.check(file, usize::try_from(stated).unwrap_or(usize::MAX))?;
-    let mut unpacked = 0;
+    let mut unpacked: usize = 0;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|e| damaged(file, e))?;
+        let stated = usize::try_from(part.size()).unwrap_or(usize::MAX);
+        Limit::UNPACKED.check(file, unpacked.saturating_add(stated))?;
         let size = io::copy(
             &mut part.take(MAX_UNPACKED_BYTES as u64 + 1),
             &mut io::sink(),

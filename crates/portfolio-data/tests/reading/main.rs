@@ -1,0 +1,10 @@
+//! Tests of the table reader, of books and of portfolios.
+
+mod books;
+mod fuzz;
+mod layouts;
+mod portfolios;
+mod real_data;
+mod support;
+mod values;
+mod workbooks;

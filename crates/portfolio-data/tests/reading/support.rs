@@ -1,0 +1,74 @@
+use std::fmt::Debug;
+
+use portfolio_data::{Book, BookLayout, Error, Exposure, ReadOptions, Table};
+
+pub fn read(bytes: impl AsRef<[u8]>) -> Result<Table, Error> {
+    read_with(bytes, |_| {})
+}
+
+pub fn read_with(
+    bytes: impl AsRef<[u8]>,
+    set: impl FnOnce(&mut ReadOptions),
+) -> Result<Table, Error> {
+    let mut options = ReadOptions::default();
+    set(&mut options);
+    Table::from_bytes("loans.csv", bytes.as_ref(), &options)
+}
+
+#[track_caller]
+pub fn table(bytes: impl AsRef<[u8]>) -> Table {
+    read(bytes).unwrap()
+}
+
+/// A table with these values in its column `x`, from row 2, between two other columns.
+pub fn column_of(values: &[&str]) -> String {
+    let rows = values.iter().map(|value| format!("a\t{value}\t7\n"));
+    rows.fold("name\tx\tother\n".to_owned(), |text, row| text + &row)
+}
+
+/// Reads a book with the columns `sector`, `exposure` and `score`, and those that `set` adds.
+pub fn book(text: &str, set: impl FnOnce(&mut BookLayout)) -> Result<Book, Error> {
+    let mut layout = layout();
+    set(&mut layout);
+    Book::read(&read(text)?, &[], &layout)
+}
+
+pub fn layout() -> BookLayout {
+    let mut layout = BookLayout::new(Exposure::Column("exposure".into()), "sector");
+    layout.score = named("score");
+    layout
+}
+
+pub fn named(column: &str) -> Option<String> {
+    Some(column.to_owned())
+}
+
+#[track_caller]
+pub fn assert_refused<T: Debug>(result: Result<T, Error>, words: &[&str]) {
+    let message = result.unwrap_err().to_string();
+    for word in words {
+        assert!(
+            message.contains(word),
+            "`{word}` is missing from: {message}"
+        );
+    }
+}
+
+#[track_caller]
+pub fn assert_near(found: &[f64], expected: &[f64]) {
+    let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * b.abs().max(1.0);
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(is_near),
+        "found {found:?}, expected {expected:?}"
+    );
+}
+
+/// A table of the reference data that CI provides. Where it is absent this says so.
+pub fn reference(name: &str) -> Option<Table> {
+    let path = format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR"));
+    if !std::path::Path::new(&path).exists() {
+        eprintln!("skipped: {name} is part of the reference data that CI provides");
+        return None;
+    }
+    Some(Table::open(path, &ReadOptions::default()).unwrap())
+}
