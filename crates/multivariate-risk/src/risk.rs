@@ -1,5 +1,5 @@
 use nalgebra::DMatrix;
-use ot_core::semi_discrete::Sites;
+use ot_core::semi_discrete::{Sites, UniformBox};
 
 use crate::solve::{Solution, row_ranks};
 use crate::{Error, Sample};
@@ -34,13 +34,13 @@ pub enum Solver {
 }
 
 /// The part of the unit square that the vector quantile sends to one loss.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
-pub struct Cell<'a> {
+pub struct Cell {
     /// The loss.
     pub loss: [f64; 2],
     /// The cell's corners, anticlockwise.
-    pub corners: &'a [[f64; 2]],
+    pub corners: Vec<[f64; 2]>,
 }
 
 /// A maximal correlation, with the coupling that attains it.
@@ -153,19 +153,27 @@ impl Risk {
                 .sum::<f64>())
     }
 
-    /// The exact cells, if the baseline is the unit square and there are at most 20,000 distinct
-    /// rows. Otherwise there are none.
-    pub fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
-        let outlines = self
-            .solution
-            .outlines
-            .iter()
-            .flatten()
-            .zip(self.sites.points().row_iter());
-        outlines.map(|(corners, loss)| Cell {
-            loss: [loss[0], loss[1]],
-            corners,
-        })
+    /// The exact cells, one for each distinct row, if the baseline is the unit square and it was
+    /// not sampled.
+    pub fn cells(&self) -> Option<Vec<Cell>> {
+        if !matches!(
+            self.solver(),
+            Solver::Newton { .. } | Solver::Tatonnement { .. }
+        ) {
+            return None;
+        }
+        let outlines = UniformBox::unit(2)
+            .outlines(&self.sites, &self.solution.prices)
+            .ok()?;
+        let cells = outlines.into_iter().zip(self.sites.points().row_iter());
+        Some(
+            cells
+                .map(|(corners, loss)| Cell {
+                    loss: [loss[0], loss[1]],
+                    corners,
+                })
+                .collect(),
+        )
     }
 
     fn best_at(&self, point: &[f64]) -> Result<(usize, f64), Error> {

@@ -31,7 +31,6 @@ pub fn solve(sites: &Sites, method: Method) -> Result<Solution, Error> {
     Ok(Solution {
         prices: partition.prices().to_vec(),
         error: error.sum(),
-        outlines: partition.outlines().map(<[_]>::to_vec),
         ..Solution::new(solver, partition.centroids().clone())
     })
 }

@@ -53,7 +53,6 @@ pub(crate) struct Solution {
     /// What to add to each column's contribution to undo the bias of sampling. Empty when exact.
     pub corrections: Vec<f64>,
     pub error: f64,
-    pub outlines: Option<Vec<Vec<[f64; 2]>>>,
 }
 
 impl Solution {
@@ -65,7 +64,6 @@ impl Solution {
             ranks,
             corrections: Vec::new(),
             error: 0.0,
-            outlines: None,
         }
     }
 }
@@ -116,8 +114,7 @@ fn solve_independent(
             .any(|&value| value != sites.points()[(0, axis)])
     };
     let mut varying: Vec<usize> = (0..dimension).filter(varies).collect();
-    let can_be_drawn = dimension == 2 && marginal == Marginal::Uniform;
-    if varying.len() == dimension || can_be_drawn {
+    if varying.len() == dimension {
         return solve_varying(sites, marginal, options);
     }
     if varying.is_empty() {
@@ -145,7 +142,6 @@ fn solve_independent(
                     .map_or(0.0, |&term| term)
             })
             .collect(),
-        outlines: None,
         ..solved
     })
 }

@@ -56,6 +56,10 @@ impl<const D: usize> Cloud<D> {
         self.sites.len()
     }
 
+    pub fn marginal_ranks(&self) -> Vec<[f64; D]> {
+        self.sites.iter().map(|site| site.marginal_rank).collect()
+    }
+
     /// The sites under a node of the tree.
     pub fn node(&self, depth: u32, index: usize) -> Range<usize> {
         span(self.len(), depth, index)

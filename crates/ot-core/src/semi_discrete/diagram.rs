@@ -120,9 +120,8 @@ impl<const D: usize> Diagram<D> {
 pub fn corners<const D: usize, C: Cell<D>>(
     cloud: &Cloud<D>,
     prices: &[Price],
-    centroids: &[[f64; D]],
 ) -> Vec<Vec<[f64; D]>> {
-    let tree = Tree::new(cloud, prices, centroids);
+    let tree = Tree::new(cloud, prices, &cloud.marginal_ranks());
     let mut builder = CellBuilder::<D, C>::new(cloud, prices);
     let corners = |site| {
         builder.build(site, &tree, None);

@@ -33,6 +33,9 @@ pub enum Error {
         /// The dimension of the sites.
         sites: usize,
     },
+    /// Cells were to be drawn from something else than priced points in the plane.
+    #[error("outlines need a rectangle, points in the plane, and one finite price for each point")]
+    Outlines,
     /// There are more sites than the method takes.
     #[error("there are {sites} distinct points, and this method takes at most {limit}")]
     TooManySites {

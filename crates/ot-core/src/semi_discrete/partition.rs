@@ -6,7 +6,6 @@ pub struct Partition {
     pub(super) prices: Vec<f64>,
     pub(super) masses: Vec<f64>,
     pub(super) centroids: DMatrix<f64>,
-    pub(super) outlines: Option<Vec<Vec<[f64; 2]>>>,
     pub(super) mass_error: f64,
     pub(super) steps: usize,
 }
@@ -25,11 +24,6 @@ impl Partition {
     /// The cells' centres of mass, one to a row.
     pub fn centroids(&self) -> &DMatrix<f64> {
         &self.centroids
-    }
-
-    /// Each cell's corners, anticlockwise, when there are two dimensions and at most 20,000 sites.
-    pub fn outlines(&self) -> Option<&[Vec<[f64; 2]>]> {
-        self.outlines.as_deref()
     }
 
     /// The largest difference between a cell's mass and its site's, over that mass plus 2e-7.

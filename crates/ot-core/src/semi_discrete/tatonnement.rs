@@ -26,7 +26,7 @@ const FASTEST_GROWTH: f64 = 1e3;
 /// The paper leaves the rate of adjustment open. Here it follows the secant rule of Barzilai and
 /// Borwein with Raydan's safeguard, so that it needs no tuning to the sites.
 pub fn solve<const D: usize, C: Cell<D>>(cloud: &Cloud<D>) -> Result<(Diagram<D>, usize), Error> {
-    let ranks: Vec<_> = cloud.sites.iter().map(|site| site.marginal_rank).collect();
+    let ranks = cloud.marginal_ranks();
     let guess = Guess {
         centroids: &ranks,
         faces: None,

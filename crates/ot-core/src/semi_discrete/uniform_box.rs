@@ -6,12 +6,11 @@ use super::cell::{Cell, Polygon, Polyhedron};
 use super::cloud::Cloud;
 use super::diagram::{self, Diagram};
 use super::partition::Partition;
+use super::price::Price;
 use super::{Error, Sites, newton, tatonnement};
 
 /// Keeps the working memory to a few gigabytes.
 const MOST_SITES: usize = 5_000_000;
-/// Outlines are for drawing, and more cells than this cannot be seen.
-const MOST_OUTLINES: usize = 20_000;
 
 /// How the prices are found. Both methods stop at the same tolerance.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -85,6 +84,31 @@ impl UniformBox {
         }
     }
 
+    /// The corners of each site's cell in a rectangle, anticlockwise, at any prices.
+    pub fn outlines(&self, sites: &Sites, prices: &[f64]) -> Result<Vec<Vec<[f64; 2]>>, Error> {
+        let (count, dimension) = sites.points().shape();
+        if (self.widths.len(), dimension, prices.len()) != (2, 2, count)
+            || !prices.iter().all(|price| price.is_finite())
+        {
+            return Err(Error::Outlines);
+        }
+        let (cloud, scale) = self.standardise::<2>(sites);
+        let price = |site: usize| {
+            Price::default().raised((prices[site] - self.score_at_middle(sites, site)) / scale)
+        };
+        let standard: Vec<Price> = cloud.sites.iter().map(|site| price(site.origin)).collect();
+        let mut outlines = vec![Vec::new(); count];
+        for (site, corners) in cloud
+            .sites
+            .iter()
+            .zip(diagram::corners::<2, Polygon>(&cloud, &standard))
+        {
+            let place = |corner| array::from_fn(|axis| self.coordinate(corner, axis));
+            outlines[site.origin] = corners.into_iter().map(place).collect();
+        }
+        Ok(outlines)
+    }
+
     fn solve<const D: usize, C: Cell<D>>(
         &self,
         sites: &Sites,
@@ -99,7 +123,6 @@ impl UniformBox {
         for (index, site) in cloud.sites.iter().enumerate() {
             position[site.origin] = index;
         }
-        let drawable = self.widths.len() == 2 && cloud.len() <= MOST_OUTLINES;
         Ok(Partition {
             prices: self.prices(sites, &diagram, &position, scale),
             masses: position
@@ -108,14 +131,6 @@ impl UniformBox {
                 .collect(),
             centroids: DMatrix::from_fn(cloud.len(), self.widths.len(), |site, axis| {
                 self.coordinate(diagram.centroids[position[site]], axis)
-            }),
-            outlines: drawable.then(|| {
-                let corners = diagram::corners::<D, C>(&cloud, &diagram.prices, &diagram.centroids);
-                let place = |&corner| array::from_fn(|axis| self.coordinate(corner, axis));
-                position
-                    .iter()
-                    .map(|&index| corners[index].iter().map(place).collect())
-                    .collect()
             }),
             mass_error: diagram.mass_error(&cloud),
             steps,
@@ -153,6 +168,14 @@ impl UniformBox {
         self.middle[axis] + self.widths[axis] * standard[axis]
     }
 
+    /// The part of a price that standardising takes away.
+    fn score_at_middle(&self, sites: &Sites, site: usize) -> f64 {
+        let terms = self.middle.iter().zip(sites.median()).enumerate();
+        terms
+            .map(|(axis, (middle, median))| middle * (sites.points()[(site, axis)] - median))
+            .sum()
+    }
+
     /// The prices in the sites' own units, with a mean of zero.
     fn prices<const D: usize>(
         &self,
@@ -162,13 +185,7 @@ impl UniformBox {
         scale: f64,
     ) -> Vec<f64> {
         let price = |(site, &index): (usize, &usize)| {
-            let shifts = self.middle.iter().enumerate();
-            let shift: f64 = shifts
-                .map(|(axis, middle)| {
-                    middle * (sites.points()[(site, axis)] - sites.median()[axis])
-                })
-                .sum();
-            scale * diagram.prices[index].rounded() + shift
+            scale * diagram.prices[index].rounded() + self.score_at_middle(sites, site)
         };
         let prices: Vec<f64> = position.iter().enumerate().map(price).collect();
         let mean: f64 = prices

@@ -7,7 +7,7 @@ mod discount;
 mod fit;
 mod frontier;
 mod init;
-mod maxcorr;
+pub mod maxcorr;
 mod models;
 mod plan;
 mod premium;
