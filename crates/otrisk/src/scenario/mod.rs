@@ -21,6 +21,7 @@ use mmk_solver::Problem;
 use portfolio_data::{LeftOut, Portfolio};
 
 pub use book::load_rated_book;
+pub use words::listed;
 
 use crate::shell::{Context, Failure};
 use calendar::Calendar;
