@@ -10,16 +10,9 @@ use crate::values::number::currency_named;
 /// Rows, spread over the table, that show what a record looks like.
 const SAMPLE_ROWS: usize = 400;
 /// Words that open a footnote.
+#[rustfmt::skip]
 const NOTE_OPENINGS: [&str; 9] = [
-    "*",
-    "# ",
-    "source",
-    "note",
-    "generated",
-    "exported",
-    "printed",
-    "page ",
-    "end of",
+    "*", "source:", "sources:", "note:", "notes:", "generated ", "exported ", "printed ", "end of ",
 ];
 const UNITS: [&str; 24] = [
     "unit",
