@@ -80,11 +80,48 @@ impl LossSample {
         self.rates.chunks_exact(self.sectors)
     }
 
+    /// Every loss rate, one scenario after another.
+    pub fn rates(&self) -> &[f64] {
+        &self.rates
+    }
+
     /// The risk of holding `amounts` in the sectors.
     ///
     /// VaR is the least loss that at least `level` of the scenarios do not exceed. ES counts the
     /// fraction of a scenario that lies at the edge of the tail.
     pub fn risk(&self, amounts: &[f64], measure: Measure) -> Result<SampleRisk, Error> {
+        let marginal = self.marginal_risk(amounts, measure)?;
+        let losses = self.simulated.then(|| self.losses(amounts)).transpose()?;
+        Ok(SampleRisk {
+            value: dot(&marginal, amounts),
+            contributions: marginal
+                .iter()
+                .zip(amounts)
+                .map(|(rate, amount)| rate * amount)
+                .collect(),
+            standard_error: losses.map(|losses| standard_error(&losses, measure)),
+        })
+    }
+
+    /// Each sector's mean loss rate in the scenarios that set the risk of `amounts`. For ES it is
+    /// a subgradient.
+    pub fn marginal_risk(&self, amounts: &[f64], measure: Measure) -> Result<Vec<f64>, Error> {
+        let weights = scenario_weights(&self.losses(amounts)?, measure);
+        let mut marginal = vec![0.0; self.sectors];
+        for (rates, weight) in self
+            .scenarios()
+            .zip(weights)
+            .filter(|&(_, weight)| weight > 0.0)
+        {
+            marginal
+                .iter_mut()
+                .zip(rates)
+                .for_each(|(sum, rate)| *sum += weight * rate);
+        }
+        Ok(marginal)
+    }
+
+    fn losses(&self, amounts: &[f64]) -> Result<Vec<f64>, Error> {
         length("amounts", amounts.len(), self.sectors)?;
         let losses: Vec<f64> = self.scenarios().map(|rates| dot(rates, amounts)).collect();
         for &loss in &losses {
@@ -95,23 +132,7 @@ impl LossSample {
                 "a finite number",
             )?;
         }
-        let weights = scenario_weights(&losses, measure);
-        let mut contributions = vec![0.0; self.sectors];
-        for (rates, weight) in self
-            .scenarios()
-            .zip(&weights)
-            .filter(|(_, weight)| **weight > 0.0)
-        {
-            for ((sum, rate), amount) in contributions.iter_mut().zip(rates).zip(amounts) {
-                *sum += weight * rate * amount;
-            }
-        }
-        let standard_error = self.simulated.then(|| standard_error(&losses, measure));
-        Ok(SampleRisk {
-            value: dot(&weights, &losses),
-            contributions,
-            standard_error,
-        })
+        Ok(losses)
     }
 }
 

@@ -65,8 +65,8 @@ pub enum Error {
         /// The first year concerned.
         year: i32,
     },
-    /// A risk measure returned an error, or a value that is not finite.
-    #[error("the risk measure failed: {0}")]
+    /// A risk measure's settings are at fault, or it failed to give a finite value.
+    #[error("risk: {0}")]
     Risk(String),
     /// The problem is past a stated limit of size.
     #[error("{what} is {size}, and at most {most} is supported; use fewer cells or years")]
@@ -87,6 +87,10 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn of_risk(error: impl std::fmt::Display) -> Self {
+        Self::Risk(error.to_string())
+    }
+
     /// Passes `value` through if it is finite and `valid` accepts it.
     pub(crate) fn check(
         value: f64,

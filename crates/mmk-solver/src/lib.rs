@@ -37,6 +37,7 @@ mod evaluate;
 mod forest;
 mod frontier;
 mod layered;
+mod max_correlation;
 mod options;
 mod plan;
 pub mod primal_dual;

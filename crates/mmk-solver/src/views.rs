@@ -8,8 +8,7 @@ use crate::{Error, Options, Problem, Risk, SolveError};
 
 /// The risk of the models' Wasserstein barycenter at a date.
 pub(crate) fn blend(models: &[Model], weights: &[f64], date: usize) -> Result<Risk, Error> {
-    let failed = |error: frechet_prefs::Error| Error::Risk(error.to_string());
-    let weights = ModelWeights::new(weights).map_err(failed)?;
+    let weights = ModelWeights::new(weights).map_err(Error::of_risk)?;
     let rates: Vec<Vec<f64>> = models
         .iter()
         .filter_map(|model| model.risks[date].linear())
@@ -21,7 +20,7 @@ pub(crate) fn blend(models: &[Model], weights: &[f64], date: usize) -> Result<Ri
         .map(blended)
         .collect::<Result<_, _>>()
         .map(Risk::linear)
-        .map_err(failed)
+        .map_err(Error::of_risk)
 }
 
 /// The Frechet charge for doubting the sectors' loss rates.

@@ -62,6 +62,9 @@ fn add_square(size: usize, scale: f64, vector: &[(u32, f64)], matrix: &mut [f64]
     }
 }
 
+/// The right-hand sides of the blocks from one end to the middle, each with its date.
+type Side<'a> = [(usize, &'a mut Vec<f64>)];
+
 /// How a date's arrival rows touch the block before them and their own.
 #[derive(Default)]
 struct Arrivals {
@@ -374,11 +377,11 @@ impl Normal {
         let (early, rest) = blocks.split_at_mut(middle);
         let (centre, late) = rest.split_at_mut(1);
         let centre = &mut centre[0];
-        // Each side runs from its far end to the middle.
+
         let mut early: Vec<_> = early.iter_mut().enumerate().collect();
         let mut late: Vec<_> = (middle + 1..program.blocks()).zip(late).rev().collect();
         let parallel = program.arrivals(1).start >= PARALLEL_ROWS;
-        let mut on_both_sides = |work: &(dyn Fn(&mut [(usize, &mut Vec<f64>)]) + Sync)| {
+        let mut on_both_sides = |work: &(dyn Fn(&mut Side) + Sync)| {
             if parallel {
                 rayon::join(|| work(&mut early), || work(&mut late));
             } else {

@@ -439,7 +439,7 @@ fn typical_cost(problem: &Problem) -> Result<f64, Error> {
         } = &problem.dates[date];
         let risk = match &risk.measure {
             Measure::Shortfall(losses, _) | Measure::Convex(_, Some(losses)) => {
-                median_size(&losses.rates)
+                median_size(losses.sample.rates())
             }
             Measure::Convex(_, None) => median_size(&risk.tangent(&problem.now)?),
             _ => 0.0,

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use credit_risk::{Confidence, LossSample};
+
 use crate::Error;
 
 /// A risk measure that is convex in the shares. Implement it to plan with your own.
@@ -17,7 +19,7 @@ pub trait ConvexRisk: Send + Sync {
 pub struct Losses {
     sectors: Option<Arc<[String]>>,
     pub(crate) columns: usize,
-    pub(crate) rates: Arc<Vec<f64>>,
+    pub(crate) sample: Arc<LossSample>,
 }
 
 impl Losses {
@@ -32,24 +34,16 @@ impl Losses {
 
     /// One scenario after another, each with a loss rate for every cell.
     pub fn by_cell(cells: usize, rates: Vec<f64>) -> Result<Self, Error> {
-        let columns = cells.max(1);
-        let whole_rows = rates.len().div_ceil(columns).max(1) * columns;
-        Error::length("the table of losses", rates.len(), whole_rows)?;
-        for (index, &rate) in rates.iter().enumerate() {
-            let (row, column) = (index / columns + 1, index % columns + 1);
-            Error::finite(rate, || {
-                format!("the loss in scenario {row}, column {column}")
-            })?;
-        }
+        let sample = Arc::new(LossSample::new(cells, rates).map_err(Error::of_risk)?);
         Ok(Self {
             sectors: None,
-            columns,
-            rates: Arc::new(rates),
+            columns: cells,
+            sample,
         })
     }
 
     pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.rates.chunks_exact(self.columns)
+        self.sample.rates().chunks_exact(self.columns)
     }
 }
 
@@ -60,8 +54,8 @@ pub struct Risk(pub(crate) Measure);
 #[derive(Clone)]
 pub(crate) enum Measure {
     Linear(Arc<[f64]>),
-    Shortfall(Losses, f64),
-    ValueAtRisk(Losses, f64),
+    Shortfall(Losses, Confidence),
+    ValueAtRisk(Losses, Confidence),
     /// Of the shares in the columns of the losses, if there are any, else of the cells' shares.
     Convex(Arc<dyn ConvexRisk>, Option<Losses>),
 }
@@ -74,28 +68,24 @@ impl Risk {
 
     /// The mean loss in the worst `1 - level` of the scenarios.
     pub fn shortfall(losses: Losses, level: f64) -> Result<Self, Error> {
-        Ok(Self(Measure::Shortfall(losses, check_level(level)?)))
+        Ok(Self(Measure::Shortfall(
+            losses,
+            Confidence::new(level).map_err(Error::of_risk)?,
+        )))
     }
 
     /// The loss at `level`. It is not convex, so it can be reported but not weighted or limited.
     pub fn value_at_risk(losses: Losses, level: f64) -> Result<Self, Error> {
-        Ok(Self(Measure::ValueAtRisk(losses, check_level(level)?)))
+        Ok(Self(Measure::ValueAtRisk(
+            losses,
+            Confidence::new(level).map_err(Error::of_risk)?,
+        )))
     }
 
     /// Your own convex measure.
     pub fn custom(measure: impl ConvexRisk + 'static) -> Self {
         Self(Measure::Convex(Arc::new(measure), None))
     }
-}
-
-fn check_level(level: f64) -> Result<f64, Error> {
-    let expected = "a number between 0 and 1 (write 99% as 0.99)";
-    Error::check(
-        level,
-        |level| level > 0.0 && level < 1.0,
-        expected,
-        || "the risk level".into(),
-    )
 }
 
 /// A measure tied to a problem's cells. It sees only the total share in each of its columns.
@@ -169,15 +159,21 @@ impl CellRisk {
     pub fn tangent(&self, held: &[f64]) -> Result<Vec<f64>, Error> {
         match &self.measure {
             Measure::Linear(rates) => Ok(rates.to_vec()),
-            Measure::Shortfall(losses, level) => Ok(losses.mean(&losses.tail(held, *level))),
-            Measure::ValueAtRisk(losses, level) => Ok(losses.quantile_scenario(held, *level)),
+            Measure::Shortfall(losses, level) => {
+                losses.marginal_risk(held, credit_risk::Measure::ExpectedShortfall(*level))
+            }
+            Measure::ValueAtRisk(losses, level) => {
+                losses.marginal_risk(held, credit_risk::Measure::ValueAtRisk(*level))
+            }
             Measure::Convex(measure, _) => {
                 let mut slope = vec![0.0; held.len()];
                 let value = measure.evaluate(held, &mut slope)?;
                 // Shares sum to 1, so the tangent's constant term can ride on every rate.
                 let constant = value - super::dot(&slope, held);
                 if !constant.is_finite() {
-                    return Err(Error::Risk("its value or subgradient is not finite".into()));
+                    return Err(Error::Risk(
+                        "the measure's value or subgradient is not finite".into(),
+                    ));
                 }
                 Ok(slope.into_iter().map(|rate| rate + constant).collect())
             }
@@ -186,48 +182,30 @@ impl CellRisk {
 }
 
 impl Losses {
-    /// Each scenario's loss and index, the `worst` largest first and the next largest after them.
-    fn worst_first(&self, held: &[f64], worst: usize) -> Vec<(f64, usize)> {
-        let mut ranked: Vec<_> = self
-            .rows()
-            .map(|row| super::dot(row, held))
-            .zip(0..)
-            .collect();
-        ranked.select_nth_unstable_by(worst, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        ranked
+    fn marginal_risk(
+        &self,
+        held: &[f64],
+        measure: credit_risk::Measure,
+    ) -> Result<Vec<f64>, Error> {
+        self.sample
+            .marginal_risk(held, measure)
+            .map_err(Error::of_risk)
     }
 
     /// How many scenarios the tail holds, usually not a whole number.
-    pub(crate) fn tail_size(&self, level: f64) -> f64 {
-        (1.0 - level) * self.rows().len() as f64
-    }
-
-    /// The probability of each scenario in the tail, given that the tail is reached.
-    fn tail(&self, held: &[f64], level: f64) -> Vec<(usize, f64)> {
-        let size = self.tail_size(level);
-        let whole = (size as usize).min(self.rows().len() - 1);
-        let weight = |rank: usize| (size - rank as f64).min(1.0) / size;
-        let ranked = self.worst_first(held, whole);
-        (0..=whole)
-            .map(|rank| (ranked[rank].1, weight(rank)))
-            .collect()
+    pub(crate) fn tail_size(&self, level: Confidence) -> f64 {
+        level.tail() * self.rows().len() as f64
     }
 
     /// The loss rates averaged over weighted scenarios.
     pub(crate) fn mean(&self, weights: &[(usize, f64)]) -> Vec<f64> {
         let mut mean = vec![0.0; self.columns];
         for &(scenario, weight) in weights {
-            let row = &self.rates[scenario * self.columns..][..self.columns];
+            let row = &self.sample.rates()[scenario * self.columns..][..self.columns];
             mean.iter_mut()
                 .zip(row)
                 .for_each(|(mean, rate)| *mean += weight * rate);
         }
         mean
-    }
-
-    fn quantile_scenario(&self, held: &[f64], level: f64) -> Vec<f64> {
-        // The allowance keeps 10 scenarios at 90% from rounding down to an empty tail.
-        let beyond = ((self.tail_size(level) + 1e-9) as usize).min(self.rows().len() - 1);
-        self.mean(&[(self.worst_first(held, beyond)[beyond].1, 1.0)])
     }
 }

@@ -139,6 +139,21 @@ fn shortfall_is_minimised_and_capped() {
     assert_near(capped.years()[1].sector_risk[0], 0.7, 1e-9);
 }
 
+#[test]
+fn maximal_correlation_with_the_shortfall_baseline_is_shortfall() {
+    let risk = Risk::max_correlation(
+        opposed_losses(),
+        &multivariate_risk::Baseline::shortfall(0.5).unwrap(),
+        0,
+    )
+    .unwrap();
+    assert_near(
+        plan(brown_and_green(&[2030, 2050]).risk(.., risk)).objective(),
+        0.1 + 0.5,
+        1e-9,
+    );
+}
+
 struct SumOfSquares;
 
 impl ConvexRisk for SumOfSquares {

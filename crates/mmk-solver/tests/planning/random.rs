@@ -206,7 +206,7 @@ impl Draft {
 
 fn random_cost(rng: &mut ChaCha8Rng, cells: usize, top_score: f64) -> Cost {
     if rng.random_bool(0.2) {
-        let entry = |index: usize| match (index % (cells + 1) == 0, rng.random_bool(0.2)) {
+        let entry = |index: usize| match (index.is_multiple_of(cells + 1), rng.random_bool(0.2)) {
             (true, false) => 0.0,
             (false, true) => f64::INFINITY,
             _ => rng.random_range(-0.02..0.3),
