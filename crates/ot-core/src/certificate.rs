@@ -1,21 +1,55 @@
 //! The checker. It shares no code with the solvers.
 
+use otrisk_numerics::compensated_sum;
 use rayon::prelude::*;
 
 use crate::masses::Masses;
 use crate::{Costs, Error, Flow};
 
+/// A potential is a sum along a chain of moves, so it may carry this many roundings.
+const ROUNDINGS: f64 = 64.0;
+
 /// A plan's cost, beside a bound that no plan can beat.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Certificate {
-    pub(crate) primal: f64,
-    pub(crate) dual: f64,
-    pub(crate) residual: f64,
+    primal: f64,
+    dual: f64,
+    residual: f64,
     /// What the gap is relative to.
-    pub(crate) size: f64,
+    size: f64,
+    /// The most that rounding can have added to the bound, and so what was taken off it.
+    rounding: f64,
 }
 
 impl Certificate {
+    /// From the plan's cost, the sum of its terms' sizes, its residual, and each point's mass times
+    /// its potential.
+    pub(crate) fn new(
+        primal: f64,
+        size: f64,
+        residual: f64,
+        worths: impl Iterator<Item = f64> + Clone,
+    ) -> Self {
+        let rounding = 2.0 * f64::EPSILON * worths.clone().map(f64::abs).sum::<f64>();
+        Self {
+            primal,
+            dual: compensated_sum(worths) - rounding,
+            residual,
+            size,
+            rounding,
+        }
+    }
+
+    /// Whether the cost is this near the bound, relative to the size of the plan's costs.
+    pub(crate) fn is_within(&self, tolerance: f64) -> bool {
+        self.primal - self.dual <= tolerance * self.size
+    }
+
+    /// Whether potentials of this size can prove no more.
+    pub(crate) fn is_within_rounding(&self) -> bool {
+        self.primal - self.dual <= ROUNDINGS * self.rounding
+    }
+
     /// The plan's cost.
     pub fn primal(&self) -> f64 {
         self.primal
@@ -47,22 +81,19 @@ pub fn certify(
     flows: &[Flow],
     target_potentials: &[f64],
 ) -> Result<Certificate, Error> {
-    Ok(certify_with_potentials(source, target, costs, flows, target_potentials)?.0)
+    let masses = Masses::for_costs(source, target, costs)?;
+    crate::cost::check_potentials(target_potentials, target.len())?;
+    Ok(certify_with_potentials(source, &masses, costs, flows, target_potentials)?.0)
 }
 
 /// The same, with the source potentials.
 pub(crate) fn certify_with_potentials(
     source: &[f64],
-    target: &[f64],
+    masses: &Masses,
     costs: &dyn Costs,
     flows: &[Flow],
     target_potentials: &[f64],
 ) -> Result<(Certificate, Vec<f64>), Error> {
-    let masses = Masses::for_costs(source, target, costs)?;
-    Error::shape("target potentials", target_potentials.len(), target.len())?;
-    target_potentials
-        .iter()
-        .try_for_each(|&value| Error::check("a potential", value, true, "a finite number"))?;
     let target: Vec<f64> = masses
         .target
         .iter()
@@ -110,23 +141,26 @@ pub(crate) fn certify_with_potentials(
         .map_init(|| vec![0.0; target.len()], check_source)
         .collect::<Result<_, Error>>()?;
     let potentials: Vec<f64> = rows.iter().map(|row| row[0]).collect();
-    let worth = |masses: &[f64], potentials: &[f64]| {
-        masses
-            .iter()
-            .zip(potentials)
-            .map(|(mass, value)| mass * value)
-            .sum::<f64>()
-    };
-    let certificate = Certificate {
-        primal: rows.iter().fold(0.0, |sum, row| sum + row[1]),
-        dual: worth(source, &potentials) + worth(&target, target_potentials),
-        residual: rows
-            .iter()
+    let worths = source
+        .iter()
+        .zip(&potentials)
+        .chain(target.iter().zip(target_potentials));
+    let certificate = Certificate::new(
+        compensated_sum(rows.iter().map(|row| row[1])),
+        rows.iter().map(|row| row[2]).sum(),
+        rows.iter()
             .map(|row| row[3])
             .chain(unmet)
             .fold(0.0, |most, miss| miss.abs().max(most)),
-        size: rows.iter().map(|row| row[2]).sum(),
-    };
+        worths.map(|(mass, potential)| mass * potential),
+    );
+    // A forbidden move makes the plan's cost infinite, but the bound can only overflow.
+    Error::check(
+        "the bound on the cost",
+        certificate.dual,
+        true,
+        "a finite number; use larger units for the masses or the costs",
+    )?;
     Ok((certificate, potentials))
 }
 

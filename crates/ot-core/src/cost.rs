@@ -1,9 +1,11 @@
 //! Costs, as a matrix or worked out on demand.
 
-use crate::Error;
+use crate::{Error, Points};
 
 /// Leaves room to add costs along any path without overflow.
 const LARGEST_COST: f64 = 1e200;
+/// Above any sum of costs along a path, and as far again from overflow.
+const LARGEST_POTENTIAL: f64 = 1e250;
 
 /// The cost of moving a unit from each source to each target. Infinity forbids a move.
 pub trait Costs: Sync {
@@ -13,6 +15,12 @@ pub trait Costs: Sync {
     /// The costs from one source: written into `buffer`, which has a place for each target, or
     /// borrowed from `self`. They must be the same each time.
     fn row<'a>(&'a self, source: usize, buffer: &'a mut [f64]) -> &'a [f64];
+
+    /// The sources and the targets, if they are points and near points have similar costs. It
+    /// only speeds the exact solver up, by letting it sample them evenly.
+    fn points(&self) -> Option<(&Points, &Points)> {
+        None
+    }
 }
 
 /// A borrowed matrix of costs, stored by rows.
@@ -62,4 +70,18 @@ pub(crate) fn check_row(row: usize, costs: &[f64]) -> Result<(), Error> {
         column,
         value: costs[column],
     })
+}
+
+/// Checks that a caller has given one usable potential for each target.
+pub(crate) fn check_potentials(potentials: &[f64], targets: usize) -> Result<(), Error> {
+    Error::shape("target potentials", potentials.len(), targets)?;
+    let check = |&value: &f64| {
+        Error::check(
+            "a potential",
+            value,
+            value.abs() <= LARGEST_POTENTIAL,
+            "a number up to 1e250 in size",
+        )
+    };
+    potentials.iter().try_for_each(check)
 }

@@ -50,10 +50,10 @@ pub enum Error {
     },
     /// Every plan uses a forbidden move.
     #[error(
-        "no finite plan exists: the forbidden moves leave {stranded:.3e} of the mass with nowhere to go; allow more moves"
+        "no finite plan exists: the forbidden moves leave a share of {stranded:.3e} of the mass with nowhere to go; allow more moves"
     )]
     NoFinitePlan {
-        /// The least mass that cannot be moved.
+        /// The least share of the mass that cannot be moved.
         stranded: f64,
     },
     /// The iterations ran out, or rounding stopped their progress.

@@ -55,28 +55,20 @@ pub fn solve(
         }
     }
     flows.sort_unstable_by_key(|flow| (flow.source, flow.target));
-    let worth = masses
+    let worths = masses
         .source
         .iter()
         .zip(&f)
         .chain(masses.target.iter().zip(&g));
-    let dual = masses.total
-        * worth
-            .map(|(share, potential)| share * potential)
-            .sum::<f64>();
+    let worths = worths.map(|(share, potential)| masses.total * share * potential);
+    let residual = masses.total * supply.into_iter().chain(demand).fold(0.0, f64::max);
+    let certificate = Certificate::new(primal, primal, residual, worths);
     Error::check(
         "the cost",
-        primal + dual,
+        primal + certificate.dual(),
         true,
         "a finite number; use a lower power or larger units",
     )?;
-    let residual = masses.total * supply.into_iter().chain(demand).fold(0.0, f64::max);
-    let certificate = Certificate {
-        primal,
-        dual,
-        residual,
-        size: primal,
-    };
     Ok(Transport {
         flows,
         source_potentials: f,

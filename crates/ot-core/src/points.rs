@@ -65,7 +65,7 @@ const BATCH: usize = 16;
 #[derive(Debug, Clone)]
 pub struct Distances<'a> {
     source: &'a Points,
-    targets: usize,
+    target: &'a Points,
     /// For each batch of targets, one coordinate after another.
     batches: Vec<[f64; BATCH]>,
     power: f64,
@@ -73,7 +73,7 @@ pub struct Distances<'a> {
 
 impl<'a> Distances<'a> {
     /// The power must be above 0.
-    pub fn new(source: &'a Points, target: &Points, power: f64) -> Result<Self, Error> {
+    pub fn new(source: &'a Points, target: &'a Points, power: f64) -> Result<Self, Error> {
         Error::shape(
             "coordinates of a target point",
             target.dimension,
@@ -88,7 +88,7 @@ impl<'a> Distances<'a> {
         }
         Ok(Self {
             source,
-            targets: target.count(),
+            target,
             batches,
             power,
         })
@@ -97,39 +97,66 @@ impl<'a> Distances<'a> {
 
 impl Costs for Distances<'_> {
     fn shape(&self) -> (usize, usize) {
-        (self.source.count(), self.targets)
+        (self.source.count(), self.target.count())
+    }
+
+    fn points(&self) -> Option<(&Points, &Points)> {
+        Some((self.source, self.target))
     }
 
     fn row<'b>(&'b self, source: usize, buffer: &'b mut [f64]) -> &'b [f64] {
-        let from = self.source.point(source);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (costs, batch) in buffer
-                    .chunks_mut(BATCH)
-                    .zip(self.batches.chunks_exact(from.len()))
-                {
-                    let mut squares = [0.0; BATCH];
-                    for (from, to) in from.iter().zip(batch) {
-                        for lane in 0..BATCH {
-                            squares[lane] += (to[lane] - from) * (to[lane] - from);
-                        }
-                    }
-                    match <&mut [f64; BATCH]>::try_from(&mut *costs) {
-                        Ok(whole) => *whole = squares,
-                        Err(_) => costs.copy_from_slice(&squares[..costs.len()]),
-                    }
-                }
-                match self.power {
-                    2.0 => {}
-                    1.0 => buffer.iter_mut().for_each(|cost| *cost = cost.sqrt()),
-                    // An overflow must not pass for a forbidden move.
-                    power => buffer
-                        .iter_mut()
-                        .for_each(|cost| *cost = cost.powf(power / 2.0).min(f64::MAX)),
-                }
-            },
-        );
+        pulp::Arch::new().dispatch(Row {
+            distances: self,
+            from: self.source.point(source),
+            buffer,
+        });
         buffer
     }
+}
+
+/// The costs from one point, compiled for each instruction set.
+struct Row<'a> {
+    distances: &'a Distances<'a>,
+    from: &'a [f64],
+    buffer: &'a mut [f64],
+}
+
+impl pulp::WithSimd for Row<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let Self {
+            distances,
+            from,
+            buffer,
+        } = self;
+        let mut batches = distances.batches.chunks_exact(from.len());
+        let (whole, rest) = buffer.as_chunks_mut::<BATCH>();
+        for (costs, batch) in whole.iter_mut().zip(&mut batches) {
+            *costs = squared_distances(from, batch);
+        }
+        if let Some(batch) = batches.next() {
+            rest.copy_from_slice(&squared_distances(from, batch)[..rest.len()]);
+        }
+        match distances.power {
+            2.0 => {}
+            1.0 => buffer.iter_mut().for_each(|cost| *cost = cost.sqrt()),
+            // An overflow must not pass for a forbidden move.
+            power => buffer
+                .iter_mut()
+                .for_each(|cost| *cost = cost.powf(power / 2.0).min(f64::MAX)),
+        }
+    }
+}
+
+#[inline(always)]
+fn squared_distances(from: &[f64], batch: &[[f64; BATCH]]) -> [f64; BATCH] {
+    let mut squares = [0.0; BATCH];
+    for (from, to) in from.iter().zip(batch) {
+        for lane in 0..BATCH {
+            squares[lane] += (to[lane] - from) * (to[lane] - from);
+        }
+    }
+    squares
 }

@@ -1,37 +1,38 @@
 //! Exact transport by the network simplex.
 //!
 //! An optimal plan has fewer arcs than points, so the simplex works on a shortlist, and a parallel
-//! pass over all the costs adds the arcs that it overlooked. The first shortlist comes from the
-//! potentials of a sample of the points, solved the same way. Memory is linear in the points.
+//! pass over all the costs adds the arcs that it overlooked. The first shortlist comes from a
+//! guess at the potentials: the caller's, or those of a sample of the points, solved the same way.
+//! Memory is linear in the points. A plan is returned only once its certificate holds.
 
+mod budget;
+mod guess;
 mod scan;
+mod side;
 mod simplex;
 mod tree;
 
-use simplex::{Budget, Side, Simplex};
+use budget::Budget;
+use side::Side;
+use simplex::{Aim, Simplex};
 
 use crate::certificate::certify_with_potentials;
 use crate::masses::Masses;
 use crate::{Costs, Error, Transport};
 
-/// Sides with fewer points than this are not worth sampling.
-const SAMPLED_FROM: usize = 120;
-/// A sample takes one point in this many.
-const SAMPLE_STEP: usize = 3;
 /// The default cap on pivots per point. Hard problems take under a hundred.
 const PIVOTS_PER_POINT: usize = 5_000;
+/// The relative gap that needs no second look. Rounding usually leaves about 1e-14.
+const GAP_TOLERANCE: f64 = 1e-9;
+/// Each refinement gains some 13 digits, and costs span at most 200.
+const MOST_REFINEMENTS: usize = 16;
 
 /// The cheapest plan from the masses `source` to the masses `target`.
 ///
 /// Masses may be zero, and costs negative or infinite. The totals must agree to one part in a
 /// million; the target is scaled to the source's.
 pub fn solve(source: &[f64], target: &[f64], costs: &dyn Costs) -> Result<Transport, Error> {
-    solve_within(
-        source,
-        target,
-        costs,
-        PIVOTS_PER_POINT * (source.len() + target.len()),
-    )
+    solve_within(source, target, costs, usual_cap(source, target))
 }
 
 /// The same, but fails with [`Error::NotConverged`] rather than make more than `most_pivots`.
@@ -41,102 +42,113 @@ pub fn solve_within(
     costs: &dyn Costs,
     most_pivots: usize,
 ) -> Result<Transport, Error> {
-    let masses = Masses::for_costs(source, target, costs)?;
-    let side = |masses: &[f64]| {
-        let (indices, masses) = masses
-            .iter()
-            .copied()
-            .enumerate()
-            .filter(|&(_, mass)| mass > 0.0)
-            .unzip();
-        Side { indices, masses }
-    };
-    let (from, to) = (side(&masses.source), side(&masses.target));
-    let simplex = coarse_to_fine(
-        costs,
-        &from,
-        &to,
-        &mut Budget {
-            spent: 0,
-            most: most_pivots,
-        },
-    )?;
-    let mut target_potentials = simplex.target_potentials();
-    if to.indices.len() < target.len() {
-        let highest = highest_target_potentials(costs, &from, simplex.source_potentials());
-        target_potentials
-            .iter_mut()
-            .zip(highest)
-            .filter(|(value, _)| value.is_infinite())
-            .for_each(|(value, highest)| *value = highest);
-    }
-    // Potentials are free up to a constant, and are most accurate near zero.
-    let level: f64 = masses
-        .target
-        .iter()
-        .zip(&target_potentials)
-        .map(|(mass, value)| mass * value)
-        .sum();
-    target_potentials
-        .iter_mut()
-        .for_each(|value| *value -= level);
-    let flows = simplex.flows(masses.total);
-    let (certificate, source_potentials) =
-        certify_with_potentials(source, target, costs, &flows, &target_potentials)?;
-    Ok(Transport {
-        flows,
-        source_potentials,
+    let problem = Problem::new(source, target, costs)?;
+    let mut budget = Budget::new(most_pivots);
+    let guess = guess::from_sample(costs, &problem.from, &problem.to, &mut budget)?;
+    problem.solve(&guess, &mut budget)
+}
+
+/// The same as [`solve`], starting from a guess at the targets' potentials, such as the
+/// [`target_potentials`](Transport::target_potentials) of a similar problem. Any finite guess
+/// gives an optimal plan; a near one gives it sooner.
+pub fn solve_from(
+    source: &[f64],
+    target: &[f64],
+    costs: &dyn Costs,
+    target_potentials: &[f64],
+) -> Result<Transport, Error> {
+    let problem = Problem::new(source, target, costs)?;
+    crate::cost::check_potentials(target_potentials, target.len())?;
+    problem.solve(
         target_potentials,
-        certificate,
-    })
+        &mut Budget::new(usual_cap(source, target)),
+    )
 }
 
-fn coarse_to_fine<'a>(
+fn usual_cap(source: &[f64], target: &[f64]) -> usize {
+    PIVOTS_PER_POINT * (source.len() + target.len())
+}
+
+struct Problem<'a> {
+    source: &'a [f64],
     costs: &'a dyn Costs,
-    source: &'a Side,
-    target: &'a Side,
-    budget: &mut Budget,
-) -> Result<Simplex<'a>, Error> {
-    let mut guess = vec![0.0; costs.shape().1];
-    if source.indices.len().min(target.indices.len()) >= SAMPLED_FROM {
-        let (from, to) = (sample(source), sample(target));
-        match coarse_to_fine(costs, &from, &to, budget) {
-            // A sample may be driven to a prohibitive cost, or have no plan, where the whole is not.
-            Ok(coarse)
-                if coarse
-                    .source_potentials()
-                    .iter()
-                    .all(|value| value.abs() < 1e12) =>
-            {
-                guess = highest_target_potentials(costs, &from, coarse.source_potentials());
-                guess
-                    .iter_mut()
-                    .filter(|value| value.abs() > 1e12)
-                    .for_each(|value| *value = 0.0);
-            }
-            Ok(_) | Err(Error::NoFinitePlan { .. }) => {}
-            Err(error) => return Err(error),
-        }
-    }
-    let mut simplex = Simplex::new(costs, source, target, &guess)?;
-    simplex.run(budget)?;
-    Ok(simplex)
+    masses: Masses,
+    from: Side,
+    to: Side,
 }
 
-/// One point from each run of neighbours in the list, holding the run's mass.
-fn sample(side: &Side) -> Side {
-    let runs = side
-        .indices
-        .chunks(SAMPLE_STEP)
-        .zip(side.masses.chunks(SAMPLE_STEP));
-    let pick = |(indices, masses): (&[usize], &[f64])| {
-        (
-            indices[scatter(indices[0], indices.len())],
-            masses.iter().sum::<f64>(),
-        )
-    };
-    let (indices, masses) = runs.map(pick).unzip();
-    Side { indices, masses }
+impl<'a> Problem<'a> {
+    fn new(source: &'a [f64], target: &[f64], costs: &'a dyn Costs) -> Result<Self, Error> {
+        let masses = Masses::for_costs(source, target, costs)?;
+        let (from, to) = (Side::holding(&masses.source), Side::holding(&masses.target));
+        Ok(Self {
+            source,
+            costs,
+            masses,
+            from,
+            to,
+        })
+    }
+
+    /// Huge costs can leave potentials so large that they round the other costs away. The
+    /// certificate shows that, and the remedy is to keep them small and then to refine them.
+    fn solve(&self, guess: &[f64], budget: &mut Budget) -> Result<Transport, Error> {
+        let quick = self.attempt(guess, Aim::Speed, budget)?;
+        if quick.certificate.is_within(GAP_TOLERANCE) {
+            return Ok(quick);
+        }
+        let mut guess = vec![0.0; guess.len()];
+        for _ in 0..MOST_REFINEMENTS {
+            let careful = self.attempt(&guess, Aim::Precision, budget)?;
+            let certificate = careful.certificate;
+            if certificate.is_within(GAP_TOLERANCE) || certificate.is_within_rounding() {
+                return Ok(careful);
+            }
+            guess = careful.target_potentials;
+        }
+        Err(budget.not_converged())
+    }
+
+    fn attempt(&self, guess: &[f64], aim: Aim, budget: &mut Budget) -> Result<Transport, Error> {
+        let mut simplex = Simplex::new(self.costs, &self.from, &self.to, guess, aim)?;
+        simplex.run(budget)?;
+        let (flows, target_potentials) = (
+            simplex.flows(self.masses.total),
+            self.target_potentials(&simplex),
+        );
+        let (certificate, source_potentials) = certify_with_potentials(
+            self.source,
+            &self.masses,
+            self.costs,
+            &flows,
+            &target_potentials,
+        )?;
+        Ok(Transport {
+            flows,
+            source_potentials,
+            target_potentials,
+            certificate,
+        })
+    }
+
+    /// Potentials for every target, the empty ones too. They are free up to a constant, so they are
+    /// centred where they are most accurate, and rounded down so that a huge one binds no source.
+    fn target_potentials(&self, simplex: &Simplex) -> Vec<f64> {
+        let (sources, mut targets) = simplex.potentials(0.0);
+        if self.to.indices.len() < targets.len() {
+            let highest = guess::highest_target_potentials(self.costs, &self.from, &sources);
+            let empty = targets
+                .iter_mut()
+                .zip(highest)
+                .filter(|(value, _)| value.is_infinite());
+            empty.for_each(|(value, highest)| *value = highest);
+        }
+        let level = self.to.median(&targets);
+        let centred = targets.into_iter().map(|value| value - level);
+        centred
+            .map(|value| value - 2.0 * f64::EPSILON * value.abs())
+            .collect()
+    }
 }
 
 /// A number below `count` that looks unrelated to `seed`.
@@ -144,23 +156,4 @@ fn scatter(seed: usize, count: usize) -> usize {
     let mixed = (seed as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     (((mixed >> 32) * count as u64) >> 32) as usize
-}
-
-/// For each target, the highest potential that the sources' allow; 0 if none can reach it.
-fn highest_target_potentials(costs: &dyn Costs, source: &Side, potentials: &[f64]) -> Vec<f64> {
-    let mut highest = vec![f64::INFINITY; costs.shape().1];
-    let mut buffer = highest.clone();
-    for (&index, potential) in source.indices.iter().zip(potentials) {
-        for (highest, cost) in highest.iter_mut().zip(costs.row(index, &mut buffer)) {
-            *highest = if cost - potential < *highest {
-                cost - potential
-            } else {
-                *highest
-            };
-        }
-    }
-    highest
-        .into_iter()
-        .map(|value| if value.is_finite() { value } else { 0.0 })
-        .collect()
 }

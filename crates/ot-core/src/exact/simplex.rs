@@ -1,76 +1,52 @@
 //! The network simplex on a growing shortlist of arcs.
+//!
+//! It works on what is left of each cost once the guessed potentials are taken off, and so finds
+//! corrections to them. Mass may stay unmoved at a penalty, which keeps the corrections small while
+//! the shortlist is poor, and which rises until all the mass moves.
 
+use super::budget::Budget;
 use super::scan::{Offer, Scan};
+use super::side::{Side, TOTAL};
 use super::tree::{Arc, Tree};
 use crate::{Costs, Error, Flow};
 
-/// The whole mass, in the tree's whole numbers.
-const TOTAL: f64 = (1_u64 << 60) as f64;
 /// Mass that may stay unmoved: the rounding in sums of shares.
 const UNMOVED_TOLERANCE: f64 = 1e-14;
 /// A flow below this share is rounding, unless it is much of what its ends hold.
 const DUST: f64 = 1e-15;
-/// Relative to the largest potential, since rounding grows with the depth of the tree.
+/// Relative to the largest correction, since rounding grows with the depth of the tree.
 const REDUCED_COST_TOLERANCE: f64 = 3e-14;
+/// The rounding in taking guessed potentials off a cost, relative to their size.
+const GUESS_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A shortlist longer than this is halved before it grows again.
+const ARCS_PER_NODE: usize = 20;
+/// The first penalty, in units of a cheap arc's cost: the length of a long chain of moves.
+const FIRST_PENALTY: f64 = 256.0;
+/// The factor by which the penalty rises.
+const PENALTY_GROWTH: f64 = 16.0;
 
-/// Counts pivots against a cap.
-pub(super) struct Budget {
-    pub spent: usize,
-    pub most: usize,
-}
-
-impl Budget {
-    fn spend(&mut self) -> Result<(), Error> {
-        if self.spent == self.most {
-            return Err(Error::NotConverged {
-                method: "the network simplex",
-                iterations: self.most,
-            });
-        }
-        self.spent += 1;
-        Ok(())
-    }
-}
-
-/// The points of one side that hold mass.
-pub(super) struct Side {
-    pub indices: Vec<usize>,
-    pub masses: Vec<f64>,
-}
-
-impl Side {
-    fn whole_numbers(&self) -> Vec<i64> {
-        let scale = TOTAL / self.masses.iter().sum::<f64>();
-        let mut masses: Vec<i64> = self
-            .masses
-            .iter()
-            .map(|mass| ((mass * scale).round() as i64).max(1))
-            .collect();
-        // Sharing out the last few units keeps each mass to its own rounding error.
-        let excess = (masses.iter().sum::<i64>() - TOTAL as i64) as f64 / TOTAL;
-        masses
-            .iter_mut()
-            .for_each(|mass| *mass -= (excess * *mass as f64) as i64);
-        let excess = masses.iter().sum::<i64>() - TOTAL as i64;
-        masses
-            .iter_mut()
-            .max()
-            .into_iter()
-            .for_each(|largest| *largest -= excess);
-        masses
-    }
+/// What a run is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    /// Rough potentials: the run stops early, and may leave mass unmoved.
+    Guess,
+    /// The optimum, with a penalty that is likely to be high enough from the start.
+    Speed,
+    /// The optimum, with a penalty no higher than it needs to be.
+    Precision,
 }
 
 pub(super) struct Simplex<'a> {
     costs: &'a dyn Costs,
     source: &'a Side,
     target: &'a Side,
+    aim: Aim,
     masses: Vec<i64>,
     /// The node of each target that has one.
     node_of: Vec<u32>,
     tree: Tree,
     arcs: Vec<Arc>,
-    /// What each node's potential was guessed to be. An artificial arc costs that plus `penalty`.
+    /// What each node's potential was guessed to be.
     guesses: Vec<f64>,
     penalty: f64,
 }
@@ -82,6 +58,7 @@ impl<'a> Simplex<'a> {
         source: &'a Side,
         target: &'a Side,
         guess: &[f64],
+        aim: Aim,
     ) -> Result<Self, Error> {
         let sources = source.indices.len();
         let mut node_of = vec![u32::MAX; guess.len()];
@@ -97,48 +74,64 @@ impl<'a> Simplex<'a> {
         }
         .shortlist()?;
         guesses.extend(target.indices.iter().map(|&index| guess[index]));
-        // The lower quartile, so that costs that stand for "never" do not drown the others.
-        let mut gaps: Vec<f64> = offers
-            .iter()
-            .map(|offer| offer.reduced)
-            .filter(|&reduced| reduced > 0.0 && reduced < 1e15)
-            .collect();
-        let quartile = gaps.len() / 4;
-        let penalty = if gaps.is_empty() {
-            0.0
-        } else {
-            64.0 * *gaps.select_nth_unstable_by(quartile, f64::total_cmp).1
-        };
-        let masses = [source.whole_numbers(), target.whole_numbers()].concat();
+        let mut masses = source.whole_numbers();
+        masses.extend(target.whole_numbers_summing_to(masses.iter().sum()));
         let tree = Tree::new(sources, &masses);
         let mut simplex = Self {
             costs,
             source,
             target,
+            aim,
             masses,
             node_of,
             tree,
             arcs: Vec::new(),
             guesses,
-            penalty,
+            penalty: 0.0,
         };
         simplex.enlist(offers);
+        simplex.penalty = simplex.first_penalty();
         Ok(simplex)
+    }
+
+    fn first_penalty(&self) -> f64 {
+        let mut costs: Vec<f64> = self
+            .arcs
+            .iter()
+            .map(|arc| arc.cost)
+            .filter(|&cost| cost > 0.0)
+            .collect();
+        if costs.is_empty() {
+            return 0.0;
+        }
+        // The lower quartile, so that costs that stand for "never" do not drown the others.
+        let rank = if self.aim == Aim::Precision {
+            0
+        } else {
+            costs.len() / 4
+        };
+        FIRST_PENALTY * *costs.select_nth_unstable_by(rank, f64::total_cmp).1
     }
 
     pub fn run(&mut self, budget: &mut Budget) -> Result<(), Error> {
         let mut ceiling = None;
+        // The penalty may rise twice before the shortlist is complete, which saves passes.
+        let early_ceiling = self.penalty * PENALTY_GROWTH.powi(2);
         loop {
             self.pivot_to_optimum(budget)?;
             let tolerance = self.reprice();
+            let (source_potentials, target_potentials) = self.potentials(4.0 * GUESS_ROUNDING);
             let scan = Scan {
                 costs: self.costs,
                 sources: &self.source.indices,
-                target_potentials: &self.target_potentials(),
+                target_potentials: &target_potentials,
             };
-            let offers = scan.violations(&self.tree.potentials, -2.0 * tolerance)?;
+            let offers = scan.violations(&source_potentials, -2.0 * tolerance)?;
             let stranded = self.tree.unmoved() as f64 / TOTAL;
-            if offers.is_empty() && stranded <= UNMOVED_TOLERANCE {
+            let settled = offers.len() <= self.masses.len() / 4;
+            if (offers.is_empty() && stranded <= UNMOVED_TOLERANCE)
+                || (settled && self.aim == Aim::Guess)
+            {
                 return Ok(());
             }
             // Mass left unmoved means that the penalty is too low, or that there is no plan.
@@ -147,11 +140,12 @@ impl<'a> Simplex<'a> {
             {
                 return Err(Error::NoFinitePlan { stranded });
             }
-            if stranded > UNMOVED_TOLERANCE && offers.len() < self.masses.len() / 4 + 1 {
+            let early = settled && self.aim == Aim::Speed && self.penalty < early_ceiling;
+            if stranded > UNMOVED_TOLERANCE && (offers.is_empty() || early) {
                 self.penalty = if self.penalty > 0.0 {
-                    16.0 * self.penalty
+                    PENALTY_GROWTH * self.penalty
                 } else {
-                    (1e3 * tolerance).max(1e-30)
+                    self.least_penalty()
                 };
             }
             self.enlist(offers);
@@ -161,7 +155,7 @@ impl<'a> Simplex<'a> {
     /// Adds arcs in a scattered order, so that a block of them samples the whole problem, and
     /// forgets listed arcs that have become far too dear.
     fn enlist(&mut self, offers: Vec<Offer>) {
-        let most = 12 * self.masses.len();
+        let most = ARCS_PER_NODE * self.masses.len();
         if self.arcs.len() > most {
             self.arcs.select_nth_unstable_by(most / 2, |a, b| {
                 self.tree
@@ -170,20 +164,29 @@ impl<'a> Simplex<'a> {
             });
             self.arcs.truncate(most / 2);
         }
-        let arc = |offer: Offer| Arc {
-            source: offer.place as u32,
-            target: self.node_of[offer.target],
-            cost: offer.cost,
-        };
-        self.arcs.extend(offers.into_iter().map(arc));
-        for index in 1..self.arcs.len() {
-            self.arcs.swap(index, super::scatter(index, index + 1));
+        for offer in offers {
+            let target = self.node_of[offer.target];
+            let (from, to) = (self.guesses[offer.place], self.guesses[target as usize]);
+            let left = offer.cost - to - from;
+            // Ties stay exact, so that no pivot chases rounding.
+            let cost = if left.abs() > GUESS_ROUNDING * (from.abs() + to.abs()) {
+                left
+            } else {
+                0.0
+            };
+            let last = self.arcs.len();
+            self.arcs.push(Arc {
+                source: offer.place as u32,
+                target,
+                cost,
+            });
+            self.arcs.swap(last, super::scatter(last, last + 1));
         }
     }
 
     /// Returns the tolerance on reduced costs at the new potentials.
     fn reprice(&mut self) -> f64 {
-        self.tree.reprice(|node| self.guesses[node] + self.penalty);
+        self.tree.reprice(self.penalty);
         REDUCED_COST_TOLERANCE
             * self
                 .tree
@@ -194,7 +197,7 @@ impl<'a> Simplex<'a> {
 
     /// Pivots on the best arc of each block of the shortlist, until a whole round finds none.
     fn pivot_to_optimum(&mut self, budget: &mut Budget) -> Result<(), Error> {
-        let block = (self.arcs.len().isqrt() / 2).max(16);
+        let block = (3 * self.arcs.len().isqrt() / 2).max(16);
         let blocks = self.arcs.len().div_ceil(block);
         let (mut tolerance, mut idle) = (self.reprice(), 0);
         for arcs in (0..blocks).cycle() {
@@ -207,10 +210,10 @@ impl<'a> Simplex<'a> {
             }
             match best.1 {
                 Some(entering) => {
-                    budget.spend()?;
+                    let spent = budget.spend()?;
                     self.tree.pivot(entering);
                     idle = 0;
-                    if budget.spent.is_multiple_of(self.masses.len()) {
+                    if spent.is_multiple_of(self.masses.len()) {
                         tolerance = self.reprice();
                     }
                 }
@@ -221,35 +224,52 @@ impl<'a> Simplex<'a> {
         Ok(())
     }
 
+    /// The sizes of the finite costs that are not zero.
+    fn fold_sizes(&self, start: f64, fold: fn(f64, f64) -> f64) -> f64 {
+        let mut buffer = vec![0.0; self.node_of.len()];
+        self.source.indices.iter().fold(start, |so_far, &row| {
+            let sizes = self
+                .costs
+                .row(row, &mut buffer)
+                .iter()
+                .map(|cost| cost.abs());
+            sizes
+                .filter(|&size| size > 0.0 && size.is_finite())
+                .fold(so_far, fold)
+        })
+    }
+
+    /// A penalty to start from when the whole shortlist is tied.
+    fn least_penalty(&self) -> f64 {
+        self.fold_sizes(1.0, f64::min)
+    }
+
     /// More than any chain of finite moves can cost.
     fn dearest_route(&self) -> f64 {
-        let mut buffer = vec![0.0; self.node_of.len()];
-        let size = |most: f64, value: &f64| {
-            if value.is_finite() {
-                most.max(value.abs())
-            } else {
-                most
-            }
-        };
-        let largest = self.source.indices.iter().fold(0.0, |most, &row| {
-            self.costs.row(row, &mut buffer).iter().fold(most, size)
-        });
-        2.0 * self.masses.len() as f64 * self.guesses.iter().fold(largest, size)
+        let largest_guess = self
+            .guesses
+            .iter()
+            .fold(0.0, |most: f64, guess| most.max(guess.abs()));
+        4.0 * self.masses.len() as f64 * self.fold_sizes(largest_guess, f64::max)
     }
 
-    pub fn source_potentials(&self) -> &[f64] {
-        &self.tree.potentials[..self.source.indices.len()]
-    }
-
-    /// Minus infinity for a target that takes no part.
-    pub fn target_potentials(&self) -> Vec<f64> {
-        let potential = |&node: &u32| {
-            self.tree
-                .potentials
+    /// The potentials of the sources that hold mass, and of every target: minus infinity for one
+    /// that takes no part. Each is lowered by `margin` times the size of its guess.
+    pub fn potentials(&self, margin: f64) -> (Vec<f64>, Vec<f64>) {
+        let guess = |node: usize| self.guesses[node] - margin * self.guesses[node].abs();
+        let corrections = &self.tree.potentials;
+        let source = |node: usize| guess(node) + corrections[node];
+        let target = |&node: &u32| {
+            corrections
                 .get(node as usize)
-                .map_or(f64::NEG_INFINITY, |value| -value)
+                .map_or(f64::NEG_INFINITY, |correction| {
+                    guess(node as usize) - correction
+                })
         };
-        self.node_of.iter().map(potential).collect()
+        (
+            (0..self.source.indices.len()).map(source).collect(),
+            self.node_of.iter().map(target).collect(),
+        )
     }
 
     pub fn flows(&self, total: f64) -> Vec<Flow> {

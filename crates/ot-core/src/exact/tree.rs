@@ -61,6 +61,7 @@ impl Tree {
             last: (0..root).chain([root - 1]).collect(),
             potentials: vec![0.0; nodes.len()],
             stem: Vec::new(),
+
             nodes,
         }
     }
@@ -74,26 +75,33 @@ impl Tree {
         arc.cost - self.potentials[arc.source as usize] + self.potentials[arc.target as usize]
     }
 
-    /// Sets each artificial arc's cost and works out every potential afresh, which clears rounding.
-    pub fn reprice(&mut self, artificial_cost: impl Fn(usize) -> f64) {
+    /// Sets the cost of the artificial arcs and works out every potential afresh, which clears
+    /// rounding. The largest branch starts from zero, so a large penalty costs it no precision.
+    pub fn reprice(&mut self, penalty: f64) {
         let root = self.root() as usize;
-        self.potentials[root] = 0.0;
+        let signed = |node: usize, cost: f64| {
+            if node < self.sources as usize {
+                cost
+            } else {
+                -cost
+            }
+        };
+        let branches = (0..root).filter(|&node| self.nodes[node].parent as usize == root);
+        let largest = branches.max_by_key(|&node| self.nodes[node].size);
+        self.potentials[root] = largest.map_or(0.0, |node| -signed(node, penalty));
         let mut node = self.next[root] as usize;
         while node != root {
             let parent = self.nodes[node].parent as usize;
             let cost = if parent == root {
-                artificial_cost(node)
+                penalty
             } else {
                 self.costs[node]
             };
-            self.potentials[node] = self.potentials[parent]
-                + if node < self.sources as usize {
-                    cost
-                } else {
-                    -cost
-                };
+            self.potentials[node] = self.potentials[parent] + signed(node, cost);
             node = self.next[node] as usize;
         }
+        // No arc is priced at the root.
+        self.potentials[root] = 0.0;
     }
 
     /// The mass that still leaves the sources by artificial arcs.
@@ -125,6 +133,7 @@ impl Tree {
     pub fn pivot(&mut self, arc: Arc) {
         let (apex, leaving, on_source_side) = self.cycle_through(arc);
         let amount = self.nodes[leaving as usize].flow;
+
         if amount > 0 {
             self.push(arc.source, apex, -amount);
             self.push(arc.target, apex, amount);

@@ -1,0 +1,45 @@
+//! Entropic transport.
+
+use ot_core::sinkhorn;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::problems::{FORBIDDEN, ORDINARY, Problem, recipes, seeded};
+
+#[test]
+fn two_halves_match_the_closed_form_down_to_a_tiny_epsilon() {
+    for offset in [0.0, -1e6, 1e6] {
+        let problem = Problem::new(
+            &[0.5; 2],
+            &[0.5; 2],
+            &[1.0, 2.0, 2.0, 1.0].map(|cost| cost + offset),
+        );
+        for epsilon in [10.0, 1.0, 0.1, 0.001, 1e-9] {
+            let transport =
+                sinkhorn::solve(&problem.source, &problem.target, &problem.matrix(), epsilon)
+                    .unwrap();
+            let crossing = 1.0 / (1.0 + f64::exp(1.0 / epsilon));
+            assert!((transport.cost() - offset - 1.0 - crossing).abs() < 1e-8);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn the_cost_is_within_epsilon_times_entropy_of_the_optimum(recipe in recipes(1..=25, &[ORDINARY, FORBIDDEN]), epsilon in select(&[1.0, 0.05, 0.001])) {
+        let problem = recipe.make();
+        let smooth = sinkhorn::solve(&problem.source, &problem.target, &problem.matrix(), epsilon);
+        let Ok(exact) = problem.solve() else {
+            prop_assert_eq!(smooth, problem.solve());
+            return Ok(());
+        };
+        let smooth = smooth.unwrap();
+        prop_assert!(problem.miss(&smooth) <= 1e-7);
+        prop_assert!(smooth.certificate().dual() <= exact.cost() + 1e-12);
+        let most_entropy = (problem.source.len().min(problem.target.len()) as f64).ln();
+        let excess = smooth.cost() - exact.cost();
+        prop_assert!((-1e-6..=epsilon * most_entropy + 1e-6).contains(&excess), "{excess}");
+    }
+}
