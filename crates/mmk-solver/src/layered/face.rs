@@ -90,6 +90,10 @@ impl Face {
             .enumerate()
             .map(|(j, x)| x.min(upper(j) - x))
             .collect();
+        // The shifts are tiny and a plan's risk is measured afresh, so the model of it may give way.
+        (0..self.program.general_columns())
+            .filter(|&j| self.program.is_risk(j))
+            .for_each(|j| self.weights[j] = 1.0);
         if self.normal.factor(&self.program, &self.weights).is_err() {
             return f64::INFINITY;
         }
@@ -104,7 +108,12 @@ impl Face {
             .iter_mut()
             .enumerate()
             .for_each(|(j, x)| *x = x.clamp(0.0, upper(j)));
-        largest(&self.program.shortfall(&self.x))
+        let mut misses = self.program.shortfall(&self.x);
+        for (rows, total) in self.program.risk_rows.iter().flatten() {
+            misses[rows.clone()].fill(0.0);
+            misses[*total] = 0.0;
+        }
+        largest(&misses)
     }
 
     /// The least weighted change in the free columns that adds `rows` to `A x`.
@@ -118,8 +127,11 @@ impl Face {
             .collect()
     }
 
-    /// Whether the free columns alone can make up for a change in the fixed ones.
+    /// Whether the free columns alone are known to make up for a change in the fixed ones.
     pub fn absorbs(&self, changes: impl Iterator<Item = (usize, f64)>) -> bool {
+        if self.program.risk_rows.iter().any(Option::is_some) {
+            return false;
+        }
         let mut x = vec![0.0; self.x.len()];
         changes
             .filter(|&(j, _)| self.weights[j] == 0.0)
@@ -151,20 +163,11 @@ impl Face {
         };
         // Columns with curvature have one optimal value. Those of a convex risk are only modelled
         // near this point. Both stay as they are.
-        let end = self.program.arrivals(self.program.blocks() - 1).end;
-        let is_risk = |j: usize| {
-            j < general
-                && self
-                    .program
-                    .column(j)
-                    .last()
-                    .is_some_and(|entry| entry.0 as usize >= end)
-        };
         let is_free = |j: &usize| {
             self.weights[*j] > 0.0
                 && self.x[*j] > 0.0
                 && self.program.curvature[*j] == 0.0
-                && !is_risk(*j)
+                && !self.program.is_risk(*j)
         };
         let free: Vec<usize> = (0..self.x.len()).filter(is_free).collect();
         for &j in &free {

@@ -72,6 +72,16 @@ impl Program {
         )
     }
 
+    /// Whether a column is part of the model of a convex risk.
+    pub fn is_risk(&self, column: usize) -> bool {
+        let first = self.arrivals(self.blocks() - 1).end;
+        column < self.general_columns()
+            && self
+                .column(column)
+                .last()
+                .is_some_and(|entry| entry.0 as usize >= first)
+    }
+
     /// Adds a general column. All of them come before the first move.
     pub fn push_column(
         &mut self,
