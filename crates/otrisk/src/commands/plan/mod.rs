@@ -59,10 +59,7 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     let session = args.request.start(&scenario, context);
     let result = session.run(|options| match args.solver {
         Solver::Auto => mmk_solver::solve(&scenario.problem, options),
-        Solver::PrimalDual => Err(mmk_solver::Error::Unsupported(
-            "this build has no primal-dual method".into(),
-        )
-        .into()),
+        Solver::PrimalDual => mmk_solver::primal_dual::solve(&scenario.problem, options),
     });
     let (solution, stop) = match result {
         Ok(solution) => (solution, None),

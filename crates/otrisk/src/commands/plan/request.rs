@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 use mmk_solver::{Options, Progress, SolveError};
 
+use crate::example::Example;
 use crate::scenario::{self, Scenario};
 use crate::shell::{Context, Failure};
 
@@ -19,7 +20,7 @@ pub struct Request {
     scenario: Option<PathBuf>,
     /// Run a made-up scenario that is built in
     #[arg(long, value_name = "NAME", conflicts_with = "scenario")]
-    example: Option<Option<String>>,
+    example: Option<Option<Example>>,
     /// Which of several equally cheap plans to give
     #[arg(long, value_enum, default_value_t)]
     ties: Ties,
@@ -63,7 +64,14 @@ impl Request {
         let _reading = context.progress("Reading");
         match &self.scenario {
             Some(path) => scenario::load(path, context),
-            None => scenario::load_embedded(&[], context),
+            None => {
+                let files = self.example.flatten().unwrap_or_default().files();
+                let files: Vec<_> = files
+                    .iter()
+                    .map(|(name, bytes)| (name.as_str(), bytes.as_slice()))
+                    .collect();
+                scenario::load_embedded(&files, context)
+            }
         }
     }
 
