@@ -81,6 +81,11 @@ impl<'a> Source<'a> {
         Ok(Table::open(self.context.input(&path), options)?)
     }
 
+    /// The folder that the scenario's paths start from.
+    pub fn folder(&self) -> &Path {
+        self.file.path().parent().unwrap_or(Path::new(""))
+    }
+
     /// Bad input at a dotted key, such as `limits.turnover`.
     pub fn error(&self, key: &str, message: impl Display) -> Failure {
         self.file.error(key, message)

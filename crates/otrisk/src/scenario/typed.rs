@@ -6,6 +6,7 @@ use portfolio_data::{
 use serde::Deserialize;
 
 use super::values::{Each, Entries, PlainOr, Word};
+use crate::commands::maxcorr::BaselineChoice;
 
 /// One value for all years, a table of values by year, or nothing.
 pub type Yearly<T> = Option<Each<T>>;
@@ -149,7 +150,7 @@ section_with_files! {
         #[serde(default)]
         measure: Measure,
         level: Option<f64>,
-        baseline: Option<String>,
+        baseline: Option<Word<BaselineChoice>>,
         weight: Yearly<f64>,
         lgd: Option<f64>,
         horizon: Option<f64>,

@@ -51,7 +51,14 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
         .map_err(|error| Failure::input(error).at("--horizon"))?;
     let book = scenario::load_rated_book(&args.scenario, context)?;
     let (mut companies, left_out) = companies::from_book(&book, args.horizon);
-    let open = |path| args.reading.open(path, Header::Auto, &["date"], context);
+    let open = |path| {
+        args.reading.open(
+            path,
+            Header::Auto,
+            &["date", "quarter", "gdp", "close"],
+            context,
+        )
+    };
     let (price_table, gdp_table) = (open(&args.prices)?, open(&args.gdp)?);
     let prices = prices::read(&price_table, &companies, &args, context)?;
     let gdp = gdp::read(&gdp_table, args.gdp_column.as_deref(), context)?;

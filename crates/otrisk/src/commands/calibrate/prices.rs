@@ -43,17 +43,18 @@ pub fn read(
         Some(name) => Some(table.column(name)?),
         None => id_column(table, &closes),
     };
-    if let Some(ids) = ids {
-        let prices = price_column(table, args.price_column.as_deref(), &[dates, ids])?;
-        let blank = read_long(ids, prices, &days, &mut closes)?;
-        if blank > 0 {
-            context.warn(format!(
-                "{}: the price is missing in {blank} of the rows, which are left out",
-                table.name()
-            ));
+    let blank = match ids {
+        Some(ids) => {
+            let prices = price_column(table, args.price_column.as_deref(), &[dates, ids])?;
+            read_long(ids, prices, &days, &mut closes)?
         }
-    } else {
-        read_wide(table, dates, &days, &mut closes)?;
+        None => read_wide(table, dates, &days, &mut closes)?,
+    };
+    if blank > 0 {
+        context.warn(format!(
+            "{}: missing prices, which are passed over: {blank}",
+            table.name()
+        ));
     }
     let mut prices = HashMap::new();
     for company in companies {
@@ -127,14 +128,21 @@ fn read_long(
     Ok(blank)
 }
 
-/// A blank is a day on which the company was not listed.
-fn read_wide(table: &Table, dates: Column, days: &[Day], closes: &mut Closes) -> Result<(), Error> {
+/// Gives the number of the companies' prices that are blank.
+fn read_wide(
+    table: &Table,
+    dates: Column,
+    days: &[Day],
+    closes: &mut Closes,
+) -> Result<usize, Error> {
+    let mut blank = 0;
     for column in table
         .columns()
         .filter(|column| column.name() != dates.name())
     {
         if let Some(series) = closes.get_mut(&name_key(column.name())) {
             let values = levels(column, |_| true)?;
+            blank += values.iter().filter(|value| value.is_none()).count();
             series.extend(
                 days.iter()
                     .zip(values)
@@ -142,5 +150,5 @@ fn read_wide(table: &Table, dates: Column, days: &[Day], closes: &mut Closes) ->
             );
         }
     }
-    Ok(())
+    Ok(blank)
 }

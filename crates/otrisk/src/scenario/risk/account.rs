@@ -3,7 +3,8 @@
 use super::View;
 use super::losses::{Cause, Sampled, YearRisk};
 use super::origins::{Origin, Resolved};
-use super::settings::Settings;
+use super::settings::{Gauge, Settings};
+use crate::commands::maxcorr::BaselineChoice;
 use crate::scenario::Setting;
 use crate::scenario::typed::{self, NegativeBetas, ScenarioFile};
 use crate::scenario::words::{Assumptions, each, listed, percent};
@@ -87,6 +88,15 @@ pub fn give(
     if used.book {
         sentences.push(format!("Losses over a {}-year horizon.", settings.horizon));
     }
+    if let Gauge::SectorLosses(baseline) = &settings.gauge {
+        sentences.push(format!("The baseline is {baseline}."));
+        if matches!(baseline, BaselineChoice::Uniform | BaselineChoice::Gaussian) {
+            let seed = setting.source.context.seed();
+            sentences.push(format!(
+                "The plan and its gap are for a fixed set of points drawn from it with seed {seed}."
+            ));
+        }
+    }
     if typed.negative_betas == NegativeBetas::Zero {
         sentences.push("Negative betas are taken as 0.".into());
     }
@@ -168,8 +178,11 @@ fn origins(setting: &Setting, settings: &Settings, years: &[Resolved]) -> String
                     format!(", over {scenarios} equally likely slices of the factor")
                 }
             };
-            let tail = settings.level.tail() * *scenarios as f64;
-            if tail.round() < THIN_TAIL {
+            let tail = settings
+                .gauge
+                .level()
+                .map(|level| level.tail() * *scenarios as f64);
+            if let Some(tail) = tail.filter(|tail| tail.round() < THIN_TAIL) {
                 source.warn(format!("only {tail:.1} of the {scenarios} scenarios from {origin} lie beyond the level; use more, or a lower level"));
             }
         }

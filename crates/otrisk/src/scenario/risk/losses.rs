@@ -9,8 +9,9 @@ use rayon::prelude::*;
 
 use super::scenarios_file::Rates;
 use super::sectors_file::Model;
-use super::settings::Settings;
-use crate::shell::Failure;
+use super::settings::{Gauge, Settings};
+use crate::scenario::Setting;
+use crate::shell::{Failure, TableArgs};
 
 /// Loans are summed in blocks of a fixed size, so the thread count cannot change a result.
 const BLOCK: usize = 4096;
@@ -58,16 +59,51 @@ impl Cause {
     }
 }
 
-fn sampled(
-    settings: &Settings,
-    losses: Losses,
-    scenarios: usize,
-    cause: Cause,
-) -> Result<YearRisk, Failure> {
-    let risk = match settings.measure {
+/// VaR or ES over scenarios.
+fn tail_risk(losses: Losses, measure: Measure) -> Result<Risk, mmk_solver::Error> {
+    match measure {
         Measure::ValueAtRisk(level) => Risk::value_at_risk(losses, level.level()),
-        _ => Risk::shortfall(losses, settings.level.level()),
-    }?;
+        Measure::ExpectedShortfall(level) => Risk::shortfall(losses, level.level()),
+        _ => Err(mmk_solver::Error::Unsupported(
+            "this measure has no tail".into(),
+        )),
+    }
+}
+
+pub fn of_scenarios(setting: &Setting, gauge: &Gauge, table: Rates) -> Result<YearRisk, Failure> {
+    let Setting {
+        source, portfolio, ..
+    } = setting;
+    let scenarios = table.rates.len() / table.columns;
+    if gauge.measure() == Some(Measure::Expected) {
+        return Ok(YearRisk::Linear(source.compute(|| table.means(portfolio))));
+    }
+    let (losses, cause) = match &table.sectors {
+        Some(sectors) => (
+            Losses::by_sector(sectors.clone(), table.rates)?,
+            Cause::SectorScenarios,
+        ),
+        None => (
+            Losses::by_cell(table.columns, table.rates)?,
+            Cause::CellScenarios,
+        ),
+    };
+    let risk = match (gauge, &table.sectors) {
+        (Gauge::TotalLoss(measure), _) => tail_risk(losses, *measure)?,
+        (Gauge::SectorLosses(baseline), Some(sectors)) => {
+            let baseline = baseline.resolve(
+                source.folder(),
+                sectors,
+                &TableArgs::default(),
+                source.context,
+            )?;
+            let seed = source.context.seed();
+            source.compute(|| Risk::max_correlation(losses, &baseline, seed))?
+        }
+        (Gauge::SectorLosses(_), None) => {
+            return Err(source.error("risk.scenarios", "maximal correlation measures the sectors' losses; head one column of the scenarios with each sector's name"));
+        }
+    };
     Ok(YearRisk::Sampled(Sampled {
         risk,
         scenarios,
@@ -75,50 +111,15 @@ fn sampled(
     }))
 }
 
-pub fn of_scenarios(
-    portfolio: &Portfolio,
-    settings: &Settings,
-    table: Rates,
-) -> Result<YearRisk, Failure> {
-    let Rates {
-        by_sector,
-        columns,
-        rates,
-    } = table;
-    let scenarios = rates.len() / columns;
-    if settings.measure == Measure::Expected {
-        let mean =
-            |column: usize| rates[column..].iter().step_by(columns).sum::<f64>() / scenarios as f64;
-        let means: Vec<f64> = (0..columns).map(mean).collect();
-        return Ok(if by_sector {
-            by_cell(portfolio, &means, 1.0)
-        } else {
-            YearRisk::Linear(means)
-        });
-    }
-    let (losses, cause) = match by_sector {
-        true => (
-            Losses::by_sector(portfolio.sectors().to_vec(), rates)?,
-            Cause::SectorScenarios,
-        ),
-        false => (Losses::by_cell(columns, rates)?, Cause::CellScenarios),
-    };
-    sampled(settings, losses, scenarios, cause)
-}
-
 pub fn of_sectors(
     portfolio: &Portfolio,
     settings: &Settings,
+    measure: Measure,
     model: &Model,
     factors: &[FactorLaw],
     seed: u64,
 ) -> Result<YearRisk, Failure> {
-    let Settings {
-        measure,
-        lgd,
-        paths,
-        ..
-    } = *settings;
+    let Settings { lgd, paths, .. } = *settings;
     let linear = |rates: Result<Vec<f64>, _>| Ok(by_cell(portfolio, &rates.map_err(failure)?, lgd));
     let sample = match model {
         Model::Factors(model) if measure == Measure::Expected => {
@@ -149,26 +150,25 @@ pub fn of_sectors(
         Model::Factors(_) => Cause::Factors(Rc::new(sample)),
         Model::OneFactor(_) => Cause::NegativeBetas,
     };
-    sampled(
-        settings,
+    let risk = tail_risk(
         Losses::by_sector(portfolio.sectors().to_vec(), rates)?,
-        paths,
+        measure,
+    )?;
+    Ok(YearRisk::Sampled(Sampled {
+        risk,
+        scenarios: paths,
         cause,
-    )
+    }))
 }
 
 /// Each loan is a one-factor obligor with the Basel correlation of its PD.
 pub fn of_book(
     portfolio: &Portfolio,
     settings: &Settings,
+    measure: Measure,
     factor: FactorLaw,
 ) -> Result<YearRisk, Failure> {
-    let Settings {
-        measure,
-        lgd,
-        horizon,
-        ..
-    } = *settings;
+    let Settings { lgd, horizon, .. } = *settings;
     let class = |class: &CreditClass| {
         let risk = Obligor::basel(class.pd(horizon))?
             .under(factor)

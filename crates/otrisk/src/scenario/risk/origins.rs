@@ -13,6 +13,9 @@ use crate::scenario::calendar::{Dated, During, in_year};
 use crate::scenario::{Setting, typed};
 use crate::shell::Failure;
 
+/// Paths times sectors, over all the years that need a sample of their own.
+const MOST_RATES: usize = 50_000_000;
+
 /// A table, as named by a key and read with a section's options.
 #[derive(Clone, PartialEq)]
 pub struct File<'a> {
@@ -54,6 +57,8 @@ pub struct Resolver<'a> {
     settings: &'a Settings,
     files: Vec<(File<'a>, Rc<SectorsFile>)>,
     risks: Vec<(Origin<'a>, Vec<FactorLaw>, YearRisk)>,
+    /// The loss rates made so far from sectors files.
+    rates: usize,
 }
 
 impl<'a> Resolver<'a> {
@@ -64,6 +69,7 @@ impl<'a> Resolver<'a> {
             settings,
             files: Vec::new(),
             risks: Vec::new(),
+            rates: 0,
         }
     }
 
@@ -149,18 +155,33 @@ impl<'a> Resolver<'a> {
             },
             settings,
         ) = (self.setting, self.settings);
+        let measure = || {
+            let problem = format!(
+                "maximal correlation needs a `scenarios` file, and {year} has none; name one, or choose another measure"
+            );
+            settings
+                .gauge
+                .measure()
+                .ok_or_else(|| source.error("risk.measure", problem))
+        };
         let risk = match origin {
             Origin::Scenarios(file) => {
                 let rates = scenarios_file::read(self.setting, key, file)?;
-                source.compute(|| losses::of_scenarios(portfolio, settings, rates))?
+                losses::of_scenarios(self.setting, &settings.gauge, rates)?
             }
             Origin::Sectors(file) => {
                 let (model, seed) = (&self.sectors(file, key)?.model, source.context.seed());
-                let risk = source
-                    .compute(|| losses::of_sectors(portfolio, settings, model, &factors, seed));
-                risk.map_err(|failure| failure.at(file.name))?
+                let measure = measure()?;
+                let risk = source.compute(|| {
+                    losses::of_sectors(portfolio, settings, measure, model, &factors, seed)
+                });
+                let risk = risk.map_err(|failure| failure.at(file.name))?;
+                self.count_rates(&risk)?;
+                risk
             }
-            Origin::Book => source.compute(|| losses::of_book(portfolio, settings, factors[0]))?,
+            Origin::Book => {
+                source.compute(|| losses::of_book(portfolio, settings, measure()?, factors[0]))?
+            }
             Origin::Column | Origin::Nothing => YearRisk::Linear(
                 portfolio
                     .risks()
@@ -169,6 +190,19 @@ impl<'a> Resolver<'a> {
         };
         self.risks.push((origin.clone(), factors, risk.clone()));
         Ok(risk)
+    }
+
+    fn count_rates(&mut self, risk: &YearRisk) -> Result<(), Failure> {
+        if let YearRisk::Sampled(sampled) = risk {
+            self.rates += sampled.scenarios * self.setting.portfolio.sectors().len();
+        }
+        if self.rates > MOST_RATES {
+            let problem = format!(
+                "paths times sectors, over the years whose losses differ, is above {MOST_RATES}; use fewer paths"
+            );
+            return Err(self.setting.source.error("risk.paths", problem));
+        }
+        Ok(())
     }
 
     /// A year's losses are those over the horizon that follows it.

@@ -1,6 +1,8 @@
 //! A `scenarios` file: equally likely rows of loss rates, by sector or by cell.
 
-use portfolio_data::{Column, Error, Header, Kind, Table, name_key};
+use std::collections::HashMap;
+
+use portfolio_data::{Column, Error, Header, Kind, Portfolio, Table, name_key};
 
 use super::origins::File;
 use crate::scenario::Setting;
@@ -20,10 +22,34 @@ const ROW_LABELS: [&str; 7] = [
 
 /// One scenario after another.
 pub struct Rates {
-    /// Whether a row has a rate for each sector, or else for each cell, in the portfolio's order.
-    pub by_sector: bool,
+    /// The sector of each column. Without them, there is a column for each cell, in their order.
+    pub sectors: Option<Vec<String>>,
     pub columns: usize,
     pub rates: Vec<f64>,
+}
+
+impl Rates {
+    /// Each cell's mean loss.
+    pub fn means(&self, portfolio: &Portfolio) -> Vec<f64> {
+        let scenarios = (self.rates.len() / self.columns) as f64;
+        let mean = |column: usize| {
+            self.rates[column..]
+                .iter()
+                .step_by(self.columns)
+                .sum::<f64>()
+                / scenarios
+        };
+        let means = (0..self.columns).map(mean);
+        let Some(sectors) = &self.sectors else {
+            return means.collect();
+        };
+        let means: HashMap<_, _> = sectors.iter().zip(means).collect();
+        portfolio
+            .cells()
+            .iter()
+            .map(|cell| means[&portfolio.sectors()[cell.sector()]])
+            .collect()
+    }
 }
 
 pub fn read(setting: &Setting, key: &str, file: &File) -> Result<Rates, Failure> {
@@ -38,7 +64,7 @@ pub fn read(setting: &Setting, key: &str, file: &File) -> Result<Rates, Failure>
             table.name()
         ));
     }
-    let (by_sector, columns) = choose_columns(&table, setting)?;
+    let (sectors, columns) = choose_columns(&table, setting)?;
     let values = columns
         .iter()
         .map(Column::numbers)
@@ -47,6 +73,16 @@ pub fn read(setting: &Setting, key: &str, file: &File) -> Result<Rates, Failure>
         .flat_map(|record| values.iter().map(move |values| values[record]))
         .collect();
     source.pass_on(table.notes());
+    let is_cell = |(column, name): (&Column, &String)| name_key(column.name()) == name_key(name);
+    if sectors.is_none()
+        && columns.len() == setting.portfolio.sectors().len()
+        && !columns.iter().zip(setting.cell_names).all(is_cell)
+    {
+        source.context.warn(format!(
+            "{}: no column is headed by a sector, so they are taken in the cells' order",
+            table.name()
+        ));
+    }
     super::warn_of_unused(source, &table, |name| {
         ROW_LABELS.contains(&name_key(name).as_str())
             || columns.iter().any(|column| column.name() == name)
@@ -61,7 +97,7 @@ pub fn read(setting: &Setting, key: &str, file: &File) -> Result<Rates, Failure>
             .warn(columns[index % columns.len()].error(index / columns.len(), problem));
     }
     Ok(Rates {
-        by_sector,
+        sectors,
         columns: columns.len(),
         rates,
     })
@@ -84,11 +120,10 @@ fn starts_with_numeric_names(table: &Table, setting: &Setting) -> bool {
     names_sectors || counts_from(1) && first.len() > 1 || counts_from(0) && first.len() > 2
 }
 
-/// The columns in the portfolio's order, and whether they are by sector.
-fn choose_columns<'t>(
-    table: &'t Table,
-    setting: &Setting,
-) -> Result<(bool, Vec<Column<'t>>), Error> {
+/// The columns that are used, with their sectors if they are by sector.
+type Choice<'t> = (Option<Vec<String>>, Vec<Column<'t>>);
+
+fn choose_columns<'t>(table: &'t Table, setting: &Setting) -> Result<Choice<'t>, Error> {
     let (sectors, cells) = (setting.portfolio.sectors(), setting.portfolio.cells());
     let mut columns: Vec<Column> = table.columns().collect();
     let keys: Vec<String> = columns
@@ -103,7 +138,7 @@ fn choose_columns<'t>(
             .collect::<Result<_, _>>()
     };
     if setting.cell_names.iter().all(is_headed) {
-        return Ok((false, by_name(setting.cell_names)?));
+        return Ok((None, by_name(setting.cell_names)?));
     }
     let first = columns[0];
     let has_labels = ROW_LABELS.contains(&keys[0].as_str())
@@ -118,11 +153,17 @@ fn choose_columns<'t>(
         .map(|column| name_key(column.name()))
         .eq(cell_sectors);
     if cells.len() > sectors.len() && follows_cells {
-        return Ok((false, columns));
+        return Ok((None, columns));
     }
     match sectors.iter().find(|sector| !is_headed(sector)) {
-        None => Ok((true, by_name(sectors)?)),
-        Some(_) if !sectors.iter().any(is_headed) && columns.len() == cells.len() => Ok((false, columns)),
+        None => {
+            // A baseline with no header follows the order of this file's columns.
+            let mut sectors = sectors.to_vec();
+            sectors.sort_by_cached_key(|sector| keys.iter().position(|key| *key == name_key(sector)));
+            let columns = by_name(&sectors)?;
+            Ok((Some(sectors), columns))
+        }
+        Some(_) if !sectors.iter().any(is_headed) && columns.len() == cells.len() => Ok((None, columns)),
         Some(sector) => Err(table.error(format!(
             "there is no column for the portfolio's sector \"{sector}\"{}. Head one column with each sector's name, or give one column for each of the {} cells, in their order",
             misspelling(sector, columns.iter().map(Column::name), sectors),

@@ -2,6 +2,7 @@
 
 use credit_risk::{Confidence, Measure};
 
+use crate::commands::maxcorr::BaselineChoice;
 use crate::scenario::source::Source;
 use crate::scenario::typed;
 use crate::scenario::values::Range;
@@ -14,9 +15,15 @@ const DEFAULT_PATHS: usize = 20_000;
 const DEFAULT_TAIL_PATHS: f64 = 200.0;
 const PATHS: std::ops::RangeInclusive<usize> = 100..=1_000_000;
 
+/// What a risk is a measure of.
+pub enum Gauge {
+    TotalLoss(Measure),
+    /// Their maximal correlation with this baseline.
+    SectorLosses(BaselineChoice),
+}
+
 pub struct Settings {
-    pub measure: Measure,
-    pub level: Confidence,
+    pub gauge: Gauge,
     /// Such as `ES 97.5%`.
     pub name: String,
     pub lgd: f64,
@@ -29,18 +36,30 @@ impl Settings {
         let level = Confidence::new(typed.level.unwrap_or(DEFAULT_LEVEL))
             .map_err(|error| source.error("risk.level", error))?;
         let shown = percent(level.level());
-        let (measure, name) = match typed.measure {
-            typed::Measure::Var => (Measure::ValueAtRisk(level), format!("VaR {shown}")),
-            typed::Measure::Es => (Measure::ExpectedShortfall(level), format!("ES {shown}")),
-            typed::Measure::Expected => (Measure::Expected, "Expected loss".into()),
-            typed::Measure::Maxcorr => {
+        let total = Gauge::TotalLoss;
+        let (gauge, name) = match (typed.measure, &typed.baseline) {
+            (typed::Measure::Maxcorr, baseline) => {
+                let baseline = baseline
+                    .as_ref()
+                    .map_or(BaselineChoice::Uniform, |word| word.0.clone());
+                (Gauge::SectorLosses(baseline), "Maximal correlation".into())
+            }
+            (_, Some(_)) => {
                 return Err(source.error(
-                    "risk.measure",
-                    "maximal correlation is not available for plans yet; use \"es\"",
+                    "risk.baseline",
+                    "a baseline goes with measure = \"maxcorr\"; set that, or remove the baseline",
                 ));
             }
+            (typed::Measure::Var, _) => {
+                (total(Measure::ValueAtRisk(level)), format!("VaR {shown}"))
+            }
+            (typed::Measure::Es, _) => (
+                total(Measure::ExpectedShortfall(level)),
+                format!("ES {shown}"),
+            ),
+            (typed::Measure::Expected, _) => (total(Measure::Expected), "Expected loss".into()),
         };
-        if measure == Measure::Expected && typed.level.is_some() {
+        if gauge.level().is_none() && typed.level.is_some() {
             source.warn("risk.level has no effect: only \"var\" and \"es\" have a level");
         } else if level.level() < 0.5 {
             let meant = percent(level.tail());
@@ -48,26 +67,8 @@ impl Settings {
                 "risk.level is {shown}; the worst {shown} of outcomes is level {meant}"
             ));
         }
-        if typed.baseline.is_some() && typed.measure != typed::Measure::Maxcorr {
-            return Err(source.error(
-                "risk.baseline",
-                "a baseline goes with measure = \"maxcorr\"; set that, or remove the baseline",
-            ));
-        }
-        let enough = (DEFAULT_TAIL_PATHS / level.tail()).round() as usize;
-        let paths = typed
-            .paths
-            .unwrap_or(enough.clamp(DEFAULT_PATHS, *PATHS.end()));
-        if !PATHS.contains(&paths) {
-            let (least, most) = PATHS.into_inner();
-            return Err(source.error(
-                "risk.paths",
-                format!("risk.paths is {paths}, expected {least} to {most}"),
-            ));
-        }
         Ok(Self {
-            measure,
-            level,
+            gauge,
             name,
             lgd: source.number("risk.lgd", typed.lgd.unwrap_or(1.0), Range::Share)?,
             horizon: source.number(
@@ -75,7 +76,36 @@ impl Settings {
                 typed.horizon.unwrap_or(1.0),
                 Range::Positive,
             )?,
-            paths,
+            paths: paths(source, typed.paths, level)?,
         })
+    }
+}
+
+impl Gauge {
+    pub fn measure(&self) -> Option<Measure> {
+        match self {
+            Self::TotalLoss(measure) => Some(*measure),
+            Self::SectorLosses(_) => None,
+        }
+    }
+
+    pub fn level(&self) -> Option<Confidence> {
+        match self.measure()? {
+            Measure::ValueAtRisk(level) | Measure::ExpectedShortfall(level) => Some(level),
+            _ => None,
+        }
+    }
+}
+
+fn paths(source: &Source, typed: Option<usize>, level: Confidence) -> Result<usize, Failure> {
+    let (least, most) = PATHS.into_inner();
+    let enough = (DEFAULT_TAIL_PATHS / level.tail()).round() as usize;
+    match typed {
+        None => Ok(enough.clamp(DEFAULT_PATHS, most)),
+        Some(paths) if PATHS.contains(&paths) => Ok(paths),
+        Some(paths) => Err(source.error(
+            "risk.paths",
+            format!("risk.paths is {paths}, expected {least} to {most}"),
+        )),
     }
 }

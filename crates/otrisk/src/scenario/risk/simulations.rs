@@ -14,7 +14,7 @@ pub struct Simulations {
     samples: Vec<Option<Rc<LossSample>>>,
     sector_of: Vec<usize>,
     sectors: usize,
-    measure: Measure,
+    measure: Option<Measure>,
     lgd: f64,
 }
 
@@ -31,7 +31,7 @@ impl Simulations {
             samples: years.iter().map(sample).collect(),
             sector_of: portfolio.cells().iter().map(|cell| cell.sector()).collect(),
             sectors: portfolio.sectors().len(),
-            measure: settings.measure,
+            measure: settings.gauge.measure(),
             lgd: settings.lgd,
         }
     }
@@ -47,7 +47,7 @@ impl Simulations {
             for (&sector, share) in self.sector_of.iter().zip(shares) {
                 at_risk[sector] += self.lgd * share;
             }
-            sample.risk(&at_risk, self.measure).ok()?.standard_error
+            sample.risk(&at_risk, self.measure?).ok()?.standard_error
         };
         self.samples
             .iter()
