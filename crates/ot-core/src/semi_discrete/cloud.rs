@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::price::Price;
-use super::vector::{bounds, minus, plus_scaled};
+use super::vector::{bounds, minus, plus_scaled, sum_of_sizes};
 
 /// The most sites in a leaf of the tree. The fewest is half of this.
 pub const LEAF: usize = 8;
@@ -46,6 +46,14 @@ impl<const D: usize> Cloud<D> {
         for axis in 0..D {
             add_marginal(&mut sites, axis);
         }
+        // Prices are most precise near zero, and most sites are near the origin.
+        let central = sites
+            .iter()
+            .min_by(|a, b| sum_of_sizes(a.point).total_cmp(&sum_of_sizes(b.point)));
+        let level = central.map_or(Price::default(), |site| site.marginal_price);
+        for site in &mut sites {
+            site.marginal_price = site.marginal_price.plus_scaled(-1.0, level);
+        }
         let count = sites.len();
         let depth = count.div_ceil(LEAF).next_power_of_two().ilog2();
         arrange(&mut sites, count, 0, 0, depth);
@@ -54,6 +62,13 @@ impl<const D: usize> Cloud<D> {
 
     pub fn len(&self) -> usize {
         self.sites.len()
+    }
+
+    /// Takes new masses, listed in the order that the points came in.
+    pub fn reweigh(&mut self, masses: &[f64]) {
+        for site in &mut self.sites {
+            site.mass = masses[site.origin];
+        }
     }
 
     pub fn marginal_ranks(&self) -> Vec<[f64; D]> {

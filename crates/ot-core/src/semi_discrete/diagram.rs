@@ -98,11 +98,11 @@ impl<const D: usize> Diagram<D> {
             .collect()
     }
 
-    /// The worst relative error in a cell's mass.
-    pub fn mass_error(&self, cloud: &Cloud<D>) -> f64 {
+    /// The worst relative error in a cell's mass, each taken relative to its target plus `floor`.
+    pub fn mass_error(&self, cloud: &Cloud<D>, floor: f64) -> f64 {
         let errors = self.masses.iter().zip(&cloud.sites);
         errors
-            .map(|(mass, site)| (mass - site.mass).abs() / (site.mass + MASS_FLOOR))
+            .map(|(mass, site)| (mass - site.mass).abs() / (site.mass + floor))
             .fold(0.0, f64::max)
     }
 

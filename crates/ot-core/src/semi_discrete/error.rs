@@ -44,6 +44,11 @@ pub enum Error {
         /// The most that the method takes.
         limit: usize,
     },
+    /// The sites lie along a twisted curve in space, so that most cells touch most others.
+    #[error(
+        "the points lie along a twisted curve, which gives their cells too many faces to build"
+    )]
+    TooManyFaces,
     /// The method stopped before every cell had its mass.
     #[error(
         "not converged: after {steps} steps a cell's mass is still off by {mass_error:.1e} of its target"

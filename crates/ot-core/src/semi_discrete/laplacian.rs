@@ -46,6 +46,29 @@ impl Graph {
         whole
     }
 
+    /// Sorts edges, each listed with the node that it leaves, into their nodes.
+    fn from_links(nodes: usize, links: &[(u32, Edge)]) -> Self {
+        let mut starts = vec![0; nodes + 2];
+        for &(node, _) in links {
+            starts[node as usize + 2] += 1;
+        }
+        for node in 1..starts.len() {
+            starts[node] += starts[node - 1];
+        }
+        let mut edges = vec![Edge::default(); links.len()];
+        for &(node, edge) in links {
+            let next = &mut starts[node as usize + 1];
+            edges[*next as usize] = edge;
+            *next += 1;
+        }
+        starts.pop();
+        Self { starts, edges }
+    }
+
+    pub fn mean_edges(&self) -> usize {
+        self.edges.len() / self.len()
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }
@@ -62,23 +85,24 @@ pub struct Laplacian {
     earlier: Graph,
     /// One over each node's total weight, or zero for a node with no edge.
     inverse_degrees: Vec<f64>,
+    /// Each node's share of the total weight.
+    degree_shares: Vec<f64>,
 }
 
 impl Laplacian {
-    /// Two cells measure the face between them alike, up to rounding. The later one is believed.
+    /// Both cells measure the face between them, and the one of greater degree is believed. To a
+    /// distant site, two close sites raise almost the same wall, and it cannot tell where one ends.
     pub fn of_faces(faces: &Graph) -> Self {
-        let mut earlier = Graph::with_capacity(0, 0);
-        earlier.edges = vec![Edge::default(); faces.edges.len() + 1];
+        let degree = |node| faces.edges(node).iter().map(|edge| edge.weight).sum();
+        let degrees: Vec<f32> = (0..faces.len()).map(degree).collect();
+        let mut links = vec![(0, Edge::default()); faces.edges.len() + 1];
         let mut kept = 0;
-        for node in 0..faces.len() {
-            for &edge in faces.edges(node) {
-                earlier.edges[kept] = edge;
-                kept += usize::from((edge.to as usize) < node);
-            }
-            earlier.starts.push(kept as u32);
-        }
-        earlier.edges.truncate(kept);
-        Self::new(earlier)
+        for_each_edge(faces, |node, other, weight| {
+            links[kept] = link(node as u32, other as u32, weight);
+            kept +=
+                usize::from((degrees[node].to_bits(), node) > (degrees[other].to_bits(), other));
+        });
+        Self::new(Graph::from_links(faces.len(), &links[..kept]))
     }
 
     fn new(earlier: Graph) -> Self {
@@ -88,8 +112,10 @@ impl Laplacian {
             degrees[other] += f64::from(weight);
         });
         let inverse = |degree: f64| if degree > 0.0 { 1.0 / degree } else { 0.0 };
+        let share = inverse(degrees.iter().sum());
         Self {
             earlier,
+            degree_shares: degrees.iter().map(|degree| degree * share).collect(),
             inverse_degrees: degrees.into_iter().map(inverse).collect(),
         }
     }
@@ -102,30 +128,29 @@ impl Laplacian {
         for_each_edge(&self.earlier, visit);
     }
 
+    /// Shifts `x` to be near zero where the edges are heavy and need all its digits. The constant
+    /// does nothing to a product, except to turn rounding error into a long step.
+    pub fn centre(&self, x: &mut [f64]) {
+        let mean: f64 = x
+            .iter()
+            .zip(&self.degree_shares)
+            .map(|(entry, share)| entry * share)
+            .sum();
+        x.iter_mut().for_each(|entry| *entry -= mean);
+    }
+
     /// The Laplacian with each group of nodes drawn into one.
     pub fn contracted(&self, group_of: &[u32], groups: usize) -> Self {
-        let mut starts = vec![0; groups + 2];
-        let between = |node: usize, other: usize| {
-            let (a, b) = (group_of[node], group_of[other]);
-            (a != b).then_some((a.max(b) as usize, a.min(b)))
-        };
-        self.for_each_edge(|node, other, _| {
-            if let Some((later, _)) = between(node, other) {
-                starts[later + 2] += 1;
-            }
-        });
-        for group in 1..starts.len() {
-            starts[group] += starts[group - 1];
-        }
-        let mut edges = vec![Edge::default(); starts[groups + 1] as usize];
+        let mut links = vec![(0, Edge::default()); self.earlier.edges.len() + 1];
+        let mut kept = 0;
         self.for_each_edge(|node, other, weight| {
-            if let Some((later, to)) = between(node, other) {
-                edges[starts[later + 1] as usize] = Edge { to, weight };
-                starts[later + 1] += 1;
-            }
+            links[kept] = link(group_of[node], group_of[other], weight);
+            kept += usize::from(group_of[node] != group_of[other]);
         });
-        starts.pop();
-        Self::new(merge_parallel_edges(&Graph { starts, edges }))
+        Self::new(merge_parallel_edges(&Graph::from_links(
+            groups,
+            &links[..kept],
+        )))
     }
 
     /// The product with `x`, formed from differences so that a heavy edge does not drown the rest.
@@ -169,6 +194,18 @@ impl Laplacian {
             }
         }
     }
+}
+
+/// An edge as it is stored: leaving the later of its ends.
+#[inline(always)]
+fn link(a: u32, b: u32, weight: f32) -> (u32, Edge) {
+    (
+        a.max(b),
+        Edge {
+            to: a.min(b),
+            weight,
+        },
+    )
 }
 
 #[inline(always)]

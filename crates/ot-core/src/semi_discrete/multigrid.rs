@@ -14,6 +14,8 @@ const COARSE_STEPS: usize = 3;
 const COARSE_REDUCTION: f64 = 0.3;
 /// An edge makes a pair only if it has this share of the heaviest weight at both its ends.
 const STRONG: f32 = 0.5;
+/// A group joins another only by an edge with this share of all the weight at its own nodes.
+const FIRM: f32 = 0.03;
 
 /// An `x` whose residual in `laplacian x = target` is `accurate`. The target must sum to zero.
 pub fn solve(
@@ -21,40 +23,40 @@ pub fn solve(
     target: Vec<f64>,
     accurate: impl Fn(&[f64]) -> bool,
 ) -> Vec<f64> {
-    Solver::new(laplacian).solve(laplacian, target, MOST_STEPS, &accurate)
+    conjugate_gradients(
+        laplacian,
+        &Preconditioner::new(laplacian),
+        target,
+        MOST_STEPS,
+        &accurate,
+    )
 }
 
-enum Solver {
-    Direct(Band),
+enum Preconditioner {
+    Elimination(Band),
     /// Smoothing, and a correction on a coarser level unless the graph would not shrink.
-    Iterative(Option<Box<(Level, Solver)>>),
+    Cycle(Option<Box<(Level, Preconditioner)>>),
 }
 
-impl Solver {
+impl Preconditioner {
     fn new(laplacian: &Laplacian) -> Self {
-        let with_solver = |level: Level| {
-            let solver = Self::new(&level.laplacian);
-            Box::new((level, solver))
+        let with_its_own = |level: Level| {
+            let own = Self::new(&level.laplacian);
+            Box::new((level, own))
         };
         Band::eliminate(laplacian).map_or_else(
-            || Self::Iterative(Level::below(laplacian).map(with_solver)),
-            Self::Direct,
+            || Self::Cycle(Level::below(laplacian).map(with_its_own)),
+            Self::Elimination,
         )
     }
 
-    fn solve(
-        &self,
-        laplacian: &Laplacian,
-        target: Vec<f64>,
-        most_steps: usize,
-        accurate: &dyn Fn(&[f64]) -> bool,
-    ) -> Vec<f64> {
-        match self {
-            Self::Direct(band) => band.solve(target),
-            Self::Iterative(below) => {
-                conjugate_gradients(laplacian, below.as_deref(), target, most_steps, accurate)
-            }
-        }
+    fn apply(&self, laplacian: &Laplacian, target: &[f64]) -> Vec<f64> {
+        let mut x = match self {
+            Self::Elimination(band) => band.solve(target.to_vec()),
+            Self::Cycle(below) => cycle(laplacian, below.as_deref(), target),
+        };
+        laplacian.centre(&mut x);
+        x
     }
 }
 
@@ -65,27 +67,40 @@ struct Level {
 }
 
 impl Level {
-    /// Groups nodes along their heaviest edges, until there are at most a third as many.
+    /// Groups nodes along their heaviest edges, and then groups the groups.
+    ///
+    /// Smoothing moves one node at a time, so it cannot move a tight group against its neighbours.
+    /// Such a group has to stay a node of its own on this level.
     fn below(fine: &Laplacian) -> Option<Self> {
-        let mut level = Self::grouping(fine)?;
-        while 3 * level.laplacian.len() > fine.len() {
-            let next = Self::grouping(&level.laplacian)?;
-            for group in &mut level.group_of {
-                *group = next.group_of[*group as usize];
-            }
-            level.laplacian = next.laplacian;
-        }
-        Some(level)
+        let pairs = Self::grouping(fine, |_, _| true)?;
+        let mut degrees = vec![0.0; pairs.laplacian.len()];
+        fine.for_each_edge(|node, other, weight| {
+            degrees[pairs.group_of[node] as usize] += weight;
+            degrees[pairs.group_of[other] as usize] += weight;
+        });
+        let is_firm = |pair: usize, weight: f32| weight >= FIRM * degrees[pair];
+        let Some(next) = Self::grouping(&pairs.laplacian, is_firm) else {
+            return Some(pairs);
+        };
+        let group_of = pairs
+            .group_of
+            .iter()
+            .map(|&pair| next.group_of[pair as usize])
+            .collect();
+        Some(Self {
+            group_of,
+            laplacian: next.laplacian,
+        })
     }
 
-    /// Puts each node with the one across its heaviest edge. There is no level to make when that
-    /// leaves one group, on which a Laplacian is zero, or joins nothing.
-    fn grouping(fine: &Laplacian) -> Option<Self> {
+    /// Puts each node with the one across its heaviest allowed edge. There is no level to make when
+    /// that leaves one group, on which a Laplacian is zero, or joins nothing.
+    fn grouping(fine: &Laplacian, allowed: impl Fn(usize, f32) -> bool) -> Option<Self> {
         const ALONE: u32 = u32::MAX;
         let mut heaviest: Vec<(f32, usize)> = (0..fine.len()).map(|node| (0.0, node)).collect();
         fine.for_each_edge(|node, other, weight| {
             for (from, to) in [(node, other), (other, node)] {
-                if weight > heaviest[from].0 {
+                if weight > heaviest[from].0 && allowed(from, weight) {
                     heaviest[from] = (weight, to);
                 }
             }
@@ -117,7 +132,7 @@ impl Level {
 /// The flexible variant, since the preconditioner is not a fixed linear map.
 fn conjugate_gradients(
     laplacian: &Laplacian,
-    below: Option<&(Level, Solver)>,
+    preconditioner: &Preconditioner,
     mut residual: Vec<f64>,
     most_steps: usize,
     accurate: &dyn Fn(&[f64]) -> bool,
@@ -125,10 +140,7 @@ fn conjugate_gradients(
     let mut x = vec![0.0; residual.len()];
     let mut previous: Option<(Vec<f64>, Vec<f64>, f64)> = None;
     for _ in 0..most_steps {
-        let mut direction = cycle(laplacian, below, &residual);
-        // A constant does nothing to a Laplacian, except turn rounding error into a long step.
-        let mean = direction.iter().sum::<f64>() / direction.len() as f64;
-        direction.iter_mut().for_each(|entry| *entry -= mean);
+        let mut direction = preconditioner.apply(laplacian, &residual);
         if let Some((last_direction, last_product, last_curvature)) = &previous {
             let overlap = dot(&direction, last_product) / last_curvature;
             add_scaled(&mut direction, -overlap, last_direction);
@@ -150,18 +162,28 @@ fn conjugate_gradients(
 }
 
 /// Smooths, corrects on the level below, and smooths again.
-fn cycle(laplacian: &Laplacian, below: Option<&(Level, Solver)>, target: &[f64]) -> Vec<f64> {
+fn cycle(
+    laplacian: &Laplacian,
+    below: Option<&(Level, Preconditioner)>,
+    target: &[f64],
+) -> Vec<f64> {
     let (mut x, residual) = laplacian.sweep_forwards(target);
-    if let Some((coarse, solver)) = below {
+    if let Some((coarse, preconditioner)) = below {
         let mut gathered = vec![0.0; coarse.laplacian.len()];
         for (&group, entry) in coarse.group_of.iter().zip(residual) {
             gathered[group as usize] += entry;
         }
         let enough = COARSE_REDUCTION.powi(2) * dot(&gathered, &gathered);
         let accurate = |residual: &[f64]| dot(residual, residual) <= enough;
-        // One step fewer than the ratio of sizes keeps the work on all the levels linear.
-        let most_steps = (laplacian.len() / coarse.laplacian.len() - 1).min(COARSE_STEPS);
-        let correction = solver.solve(&coarse.laplacian, gathered, most_steps, &accurate);
+        // No more steps than the ratio of sizes, so that no level costs more than the one above.
+        let most_steps = (laplacian.len() / coarse.laplacian.len() - 1).clamp(2, COARSE_STEPS);
+        let correction = conjugate_gradients(
+            &coarse.laplacian,
+            preconditioner,
+            gathered,
+            most_steps,
+            &accurate,
+        );
         for (entry, &group) in x.iter_mut().zip(&coarse.group_of) {
             *entry += correction[group as usize];
         }

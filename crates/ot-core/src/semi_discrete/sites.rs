@@ -6,8 +6,8 @@ use super::Error;
 
 /// Squares of coordinates, and sums of those, must not overflow.
 const LARGEST_COORDINATE: f64 = 1e150;
-/// Coordinates closer than this share of the points' mean distance from their median are one
-/// coordinate. Joining them moves a transport cost by less than that share.
+/// Coordinates are one when they differ by less than this share of their distance from the median
+/// plus the points' mean distance from it. Joining them moves a transport cost by about that share.
 const RESOLUTION: f64 = 1e-11;
 /// The cell of a smaller mass could be thinner than the rounding error in its corners.
 const NEGLIGIBLE_MASS: f64 = 1e-13;
@@ -128,16 +128,16 @@ fn join_close_coordinates(
             .sum::<f64>();
         medians.push(median);
     }
-    let gap = (RESOLUTION * spread).max(f64::MIN_POSITIVE);
-    let join = |column: &Vec<(f64, usize)>| {
+    let join = |(column, median): (&Vec<(f64, usize)>, &f64)| {
         let (mut joined, mut least) = (vec![0.0; masses.len()], f64::NEG_INFINITY);
         for &(value, row) in column {
-            if value - least > gap {
+            let gap = RESOLUTION * (spread + (value - median).abs());
+            if value - least > gap.max(f64::MIN_POSITIVE) {
                 least = value;
             }
             joined[row] = least;
         }
         joined
     };
-    (sorted.iter().map(join).collect(), medians)
+    (sorted.iter().zip(&medians).map(join).collect(), medians)
 }

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::Error;
 use super::cell::Cell;
 use super::cloud::Cloud;
-use super::diagram::{Diagram, Guess, MASS_TOLERANCE};
+use super::diagram::{Diagram, Guess, MASS_FLOOR, MASS_TOLERANCE};
 use super::price::Price;
 use super::vector::dot;
 
@@ -36,7 +36,7 @@ pub fn solve<const D: usize, C: Cell<D>>(cloud: &Cloud<D>) -> Result<(Diagram<D>
     let mut rate = 0.01;
     let most_steps = MOST_STEPS.min(MOST_CELLS / cloud.len());
     for steps in 0..most_steps {
-        if diagram.mass_error(cloud) <= MASS_TOLERANCE {
+        if diagram.mass_error(cloud, MASS_FLOOR) <= MASS_TOLERANCE {
             return Ok((diagram, steps));
         }
         let surpluses = diagram.surpluses(cloud);
@@ -57,7 +57,7 @@ pub fn solve<const D: usize, C: Cell<D>>(cloud: &Cloud<D>) -> Result<(Diagram<D>
     }
     Err(Error::NotConverged {
         steps: most_steps,
-        mass_error: diagram.mass_error(cloud),
+        mass_error: diagram.mass_error(cloud, MASS_FLOOR),
     })
 }
 

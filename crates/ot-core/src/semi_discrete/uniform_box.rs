@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::cell::{Cell, Polygon, Polyhedron};
 use super::cloud::Cloud;
-use super::diagram::{self, Diagram};
+use super::diagram::{self, Diagram, MASS_FLOOR};
 use super::partition::Partition;
 use super::price::Price;
 use super::{Error, Sites, newton, tatonnement};
@@ -92,7 +92,7 @@ impl UniformBox {
         {
             return Err(Error::Outlines);
         }
-        let (cloud, scale) = self.standardise::<2>(sites);
+        let (cloud, scale) = self.standardise::<2>(sites, sites.masses());
         let price = |site: usize| {
             Price::default().raised((prices[site] - self.score_at_middle(sites, site)) / scale)
         };
@@ -114,9 +114,14 @@ impl UniformBox {
         sites: &Sites,
         method: Method,
     ) -> Result<Partition, Error> {
-        let (cloud, scale) = self.standardise::<D>(sites);
+        let (mut cloud, scale) = match method {
+            Method::Newton => {
+                self.standardise::<D>(sites, &newton::starting_masses(sites.masses()))
+            }
+            Method::Tatonnement => self.standardise::<D>(sites, sites.masses()),
+        };
         let (diagram, steps) = match method {
-            Method::Newton => newton::solve::<D, C>(&cloud)?,
+            Method::Newton => newton::solve::<D, C>(&mut cloud, sites.masses())?,
             Method::Tatonnement => tatonnement::solve::<D, C>(&cloud)?,
         };
         let mut position = vec![0; cloud.len()];
@@ -132,21 +137,21 @@ impl UniformBox {
             centroids: DMatrix::from_fn(cloud.len(), self.widths.len(), |site, axis| {
                 self.coordinate(diagram.centroids[position[site]], axis)
             }),
-            mass_error: diagram.mass_error(&cloud),
+            mass_error: diagram.mass_error(&cloud, MASS_FLOOR),
             steps,
         })
     }
 
     /// The same problem on the cube from -1/2 to 1/2, with sites of about unit size round the
     /// origin, and the factor by which they shrank. Sites on a line get a second coordinate of 0.
-    fn standardise<const D: usize>(&self, sites: &Sites) -> (Cloud<D>, f64) {
+    fn standardise<const D: usize>(&self, sites: &Sites, masses: &[f64]) -> (Cloud<D>, f64) {
         let centred = |site: usize| -> [f64; D] {
             array::from_fn(|axis| match self.widths.get(axis) {
                 Some(width) => width * (sites.points()[(site, axis)] - sites.median()[axis]),
                 None => 0.0,
             })
         };
-        let masses = || sites.masses().iter().copied().enumerate();
+        let masses = || masses.iter().copied().enumerate();
         let spread: f64 = masses()
             .map(|(site, mass)| mass * super::vector::sum_of_sizes(centred(site)))
             .sum();
@@ -184,8 +189,14 @@ impl UniformBox {
         position: &[usize],
         scale: f64,
     ) -> Vec<f64> {
+        let terms = position.iter().zip(sites.masses());
+        let level = Price::default().raised(
+            terms
+                .map(|(&index, mass)| mass * diagram.prices[index].rounded())
+                .sum(),
+        );
         let price = |(site, &index): (usize, &usize)| {
-            scale * diagram.prices[index].rounded() + self.score_at_middle(sites, site)
+            scale * diagram.prices[index].above(level) + self.score_at_middle(sites, site)
         };
         let prices: Vec<f64> = position.iter().enumerate().map(price).collect();
         let mean: f64 = prices
