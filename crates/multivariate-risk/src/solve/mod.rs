@@ -148,7 +148,15 @@ fn solve_independent(
 
 fn solve_varying(sites: &Sites, marginal: Marginal, options: &Options) -> Result<Solution, Error> {
     match (marginal, sites.points().ncols(), options.method) {
-        (Marginal::Uniform, ..=3, Method::Auto | Method::Newton) => {
+        (Marginal::Uniform, ..=3, Method::Auto) => {
+            match cells::solve(sites, semi_discrete::Method::Newton) {
+                Err(Error::Cells(semi_discrete::Error::TooManyFaces)) => {
+                    sampled::solve(sites, marginal, options)
+                }
+                outcome => outcome,
+            }
+        }
+        (Marginal::Uniform, ..=3, Method::Newton) => {
             cells::solve(sites, semi_discrete::Method::Newton)
         }
         (Marginal::Uniform, ..=3, Method::Tatonnement) => {
