@@ -28,7 +28,15 @@ impl Example {
                 views::files(),
             ),
         };
-        let scenario = [opening, include_str!("plan.toml"), risk].join("\n");
+        // Views give losses by sector, so the loans' own ratings and LGDs would go unused.
+        let is_used = |line: &&str| {
+            views.is_empty() || !(line.starts_with("rating") || line.starts_with("lgd"))
+        };
+        let plan: String = include_str!("plan.toml")
+            .split_inclusive('\n')
+            .filter(is_used)
+            .collect();
+        let scenario = [opening, &plan, risk].join("\n");
         let own = [
             ("scenario.toml".into(), scenario),
             ("loans.csv".into(), book::csv()),

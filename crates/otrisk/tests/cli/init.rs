@@ -1,1 +1,138 @@
-//! The `init` command.
+//! `otrisk init`, and the examples that it writes.
+
+use serde_json::json;
+
+use crate::support::{Sandbox, assert_close, assert_mentions, number, numbers, reference};
+
+#[test]
+fn the_written_example_is_the_embedded_one_and_its_glide_path_binds() {
+    let sandbox = Sandbox::new();
+    sandbox.solve(&["init", "bank"]);
+    assert_mentions(&sandbox.read("bank/scenario.toml"), &["made up"]);
+    assert!(sandbox.read("bank/loans.csv").lines().count() > 2000);
+
+    let plan = sandbox.solve(&["plan", "bank/scenario.toml"]);
+    let embedded = sandbox.solve(&["plan", "--example"]);
+    assert_close(&embedded["objective"], number(&plan["objective"]), 1e-9);
+    let scores = numbers(&plan["mean_score"]);
+    assert!(scores.is_sorted_by(|a, b| a > b));
+    assert_close(&plan["mean_score"][5], 66.0, 1e-6);
+}
+
+#[test]
+fn the_example_with_several_views_runs() {
+    let sandbox = Sandbox::new();
+    sandbox.solve(&["init", "views", "--example", "scenarios"]);
+    let run = sandbox.run(&["plan", "views/scenario.toml"]).exits(0);
+    assert_mentions(&run.stdout, &["orderly", "disorderly", "hot-house"]);
+    assert!(!run.stderr.contains("no effect"), "{}", run.stderr);
+}
+
+#[test]
+fn a_file_of_the_user_s_is_never_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bank/loans.csv", "mine");
+    sandbox.refuses(&["init", "bank"], &["loans.csv", "already there"]);
+    assert_eq!(sandbox.read("bank/loans.csv"), "mine");
+    assert!(!sandbox.path("bank/scenario.toml").exists());
+    sandbox.refuses(&["init", "bank/loans.csv"], &["cannot write"]);
+}
+
+#[test]
+fn a_draft_for_an_untidy_book_runs() {
+    let sandbox = Sandbox::new();
+    let book = "Made-up loans\n\n\
+        Client ID;Industry;\"EAD \"\"net\"\"\";Credit score;ESG score;PD;Maturity;Date\n\
+        a;Power;1.000;700;30;1%;4,5;2020-01-01\n\
+        a;Power;2.000;700;70;1%;3;2021-01-01\n\
+        b;Steel;3.000;650;40;2%;2;2021-01-01\n\
+        c;Steel;4.000;640;60;2%;1;2021-01-01\n\
+        d;Steel;5.000;600;n/a;3%;1;2021-01-01\n";
+    sandbox.write("my data/book.csv", book);
+    let draft = sandbox.solve(&["init", "mine", "--book", "my data/book.csv"]);
+    let columns = json!({
+        "id": "Client ID", "exposure": "EAD \"net\"", "sector": "Industry", "score": "ESG score",
+        "pd": "PD",
+    });
+    assert_eq!(
+        (&draft["columns"], &draft["ready"]),
+        (&columns, &json!(true))
+    );
+    assert_mentions(
+        &draft["assumed"].to_string(),
+        &["higher", "`maturity` is left out", "`unscored`"],
+    );
+    assert_mentions(
+        &sandbox.read("mine/scenario.toml"),
+        &["\"../my data/book.csv\""],
+    );
+
+    let plan = sandbox.solve(&["plan", "mine/scenario.toml"]);
+    assert_close(&plan["total_exposure"], 10_000.0, 1e-12);
+    let scores = numbers(&plan["mean_score"]);
+    assert!(scores[0] < scores[scores.len() - 1]);
+}
+
+#[test]
+fn a_draft_says_what_is_missing_and_keeps_the_settings_given() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "book.csv",
+        "sector;exposure;score\nPower;1.200;3\nPower;950;5\n",
+    );
+    let unsure = sandbox.solve(&["init", "unsure", "--book", "book.csv"]);
+    assert_eq!(unsure["ready"], false);
+    assert_mentions(&unsure["missing"].to_string(), &["row 2", "`decimal`"]);
+    sandbox.solve(&["init", "sure", "--book", "book.csv", "--decimal", "comma"]);
+    assert_close(
+        &sandbox.solve(&["plan", "sure/scenario.toml"])["total_exposure"],
+        2150.0,
+        1e-12,
+    );
+
+    sandbox.write("bare.csv", "sector,exposure\nPower,1\n");
+    let bare = sandbox.solve(&["init", "bare", "--book", "bare.csv"]);
+    assert_mentions(&bare["missing"].to_string(), &["`score`", "`join`"]);
+    sandbox.refuses(&["plan", "bare/scenario.toml"], &["score"]);
+}
+
+#[test]
+fn the_columns_of_published_books_are_guessed() {
+    let books = [
+        (
+            "pacta_loanbook_demo.csv",
+            json!({
+                "id": "id_direct_loantaker", "exposure": "loan_size_outstanding",
+                "sector": "sector_classification_direct_loantaker",
+            }),
+        ),
+        (
+            "corporate_rating.csv",
+            json!({ "id": "Symbol", "latest": "Date", "sector": "Sector", "rating": "Rating" }),
+        ),
+        (
+            "sp500_esg_risk_ratings.csv",
+            json!({ "id": "Symbol", "sector": "Sector", "score": "Total ESG Risk score" }),
+        ),
+        (
+            "icici_credit_risk_fund_2025-09.xlsx",
+            json!({
+                "id": "ISIN", "exposure": "Exposure/Market Value(Rs.Lakh)",
+                "rating": "Industry/Rating",
+            }),
+        ),
+    ];
+    for (name, columns) in books {
+        let Some(book) = reference(&format!("data/{name}")) else {
+            return;
+        };
+        let sandbox = Sandbox::new();
+        let draft = sandbox.solve(&["init", "draft", "--book", &book]);
+        assert_eq!(draft["columns"], columns);
+        let is_complete = columns.get("score").is_some();
+        assert_eq!(draft["ready"], is_complete, "{name}");
+        sandbox
+            .run(&["plan", "draft/scenario.toml"])
+            .exits(if is_complete { 0 } else { 2 });
+    }
+}

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use memchr::memchr;
 
 use super::Header;
-use super::grid::Grid;
+use super::grid::{Grid, Row};
 use crate::values::number::Number;
 use crate::{Error, Place};
 
@@ -17,11 +17,26 @@ use crate::{Error, Place};
 const SEPARATORS: [u8; 4] = *b"\t;|,";
 /// Stands for the separator of a file with one column: UTF-8 never holds this byte.
 const NO_SEPARATOR: u8 = 0xff;
+/// Some systems export these under the extension `.xls`.
+const MARKUP_OPENINGS: [&str; 4] = ["<?xml", "<!doctype", "<html", "<table"];
 /// Rows that decide the separator.
 const SAMPLE_ROWS: usize = 200;
 
 /// Splits the text into a grid, and says which separator it has.
 pub(super) fn read(file: &str, text: &str, header: Header) -> Result<(Grid, u8), Error> {
+    let opening = text
+        .trim_start()
+        .chars()
+        .take(9)
+        .collect::<String>()
+        .to_lowercase();
+    if MARKUP_OPENINGS
+        .iter()
+        .any(|markup| opening.starts_with(markup))
+    {
+        let problem = "this is a web page or XML, whatever its name says. Save it as xlsx or CSV";
+        return Err(Place::new(file).invalid(problem));
+    }
     let (separator, text) = match declared_separator(text) {
         Some(declared) => declared,
         None => (detect_separator(text, header), text),
@@ -29,6 +44,34 @@ pub(super) fn read(file: &str, text: &str, header: Header) -> Result<(Grid, u8),
     let mut grid = Grid::with_capacity(text.len());
     Splitter { text, separator }.fill(file, &mut grid, usize::MAX)?;
     Ok((grid, separator))
+}
+
+/// A separator too many or too few shifts the rest of a row under the wrong names.
+pub(super) fn check_widths(
+    file: &str,
+    grid: &Grid,
+    first: Row,
+    records: &[Row],
+) -> Result<(), Error> {
+    let width = first.width();
+    // Some programs end every record with a separator, and some leave off the last blank values.
+    let all_are_longer = records.iter().all(|row| row.width() > width);
+    let ends_blank = |row: &Row| row.width() == width && grid.field(*row, width - 1).is_blank();
+    let keeps_blanks = records.iter().any(ends_blank);
+    for &row in records {
+        let spills = || grid.fields(row).skip(width).any(|field| !field.is_blank());
+        let remedy = if row.width() > width && (!all_are_longer || spills()) {
+            "Put quotes around a value that holds the separator, such as \"1,234\", or name the extra column"
+        } else if row.width() < width && keeps_blanks {
+            "Add the separator that is missing"
+        } else {
+            continue;
+        };
+        let (found, first) = (row.width(), first.number());
+        let problem = format!("there are {found} values, but row {first} has {width}. {remedy}");
+        return Err(Place::new(file).at_row(row.number()).invalid(problem));
+    }
+    Ok(())
 }
 
 /// A first line such as `sep=;`, which Excel obeys and does not show.

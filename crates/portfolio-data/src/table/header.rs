@@ -29,7 +29,13 @@ pub(super) fn find(grid: &Grid, options: &ReadOptions) -> Option<Start> {
             is_header: false,
         });
     }
-    let index = by_names(grid, rows, &options.expected).or_else(|| by_shape(grid, rows))?;
+    if let Some(index) = by_names(grid, rows, &options.expected) {
+        return Some(Start {
+            index,
+            is_header: true,
+        });
+    }
+    let index = by_shape(grid, rows)?;
     let is_header =
         options.header == Header::Present || grid.fields(rows[index]).any(|f| f.is_words());
     Some(Start { index, is_header })
@@ -121,7 +127,7 @@ pub(super) fn is_repeat(grid: &Grid, row: Row, header: Row) -> bool {
 pub(super) fn is_remark(grid: &Grid, row: Row) -> bool {
     let first = grid.filled(row).next().map_or("", |field| field.text());
     let is_short = grid.filled(row).count() <= 2;
-    first.starts_with("# ")
+    (first.starts_with("# ") && (first.contains(':') || grid.filled(row).count() == 1))
         || first.starts_with("```")
         || (is_short && (first.ends_with(':') || first.contains(": ")))
 }

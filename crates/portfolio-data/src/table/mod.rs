@@ -104,7 +104,7 @@ impl Table {
             return Err(empty("there are no rows of data under its header"));
         }
         if separator.is_some() {
-            check_widths(&name, &grid, grid.rows()[start.index], &records)?;
+            delimited::check_widths(&name, &grid, grid.rows()[start.index], &records)?;
         }
         Ok(Self {
             notes: skipped::notes(&name, &skipped),
@@ -259,22 +259,4 @@ fn headings(grid: &Grid, start: Start, is_text: bool) -> Vec<Heading> {
         })
     };
     (0..width).filter_map(heading).collect()
-}
-
-/// A separator inside a value shifts the rest of its row under the wrong names.
-fn check_widths(file: &str, grid: &Grid, first: Row, records: &[Row]) -> Result<(), Error> {
-    let width = first.width();
-    let longer = || records.iter().filter(|row| row.width() > width);
-    // Some programs end every record, but not the header, with a separator.
-    let is_habit = longer().count() == records.len();
-    let spills = |row: Row| grid.fields(row).skip(width).any(|field| !field.is_blank());
-    match longer().find(|&&row| !is_habit || spills(row)) {
-        None => Ok(()),
-        Some(row) => Err(Place::new(file).at_row(row.number()).invalid(format!(
-            "there are {} values, but row {} has {width}. Put quotes around a value that holds \
-             the separator, such as \"1,234\", or name the extra column",
-            row.width(),
-            first.number(),
-        ))),
-    }
 }

@@ -17,9 +17,9 @@ const SURE_LABELS: [&str; 11] = [
     "sous-total", "totalgénéral", "totalgeneral", "subtotaal", "eindtotaal",
 ];
 #[rustfmt::skip]
-const TOTAL_WORDS: [&str; 14] = [
-    "total", "totals", "subtotal", "subtotals", "sum", "summe", "gesamt", "ergebnis", "totaal",
-    "totale", "totalt", "итого", "合计", "合計",
+const TOTAL_WORDS: [&str; 15] = [
+    "total", "totals", "subtotal", "subtotals", "sum", "average", "summe", "gesamt", "ergebnis",
+    "totaal", "totale", "totalt", "итого", "合计", "合計",
 ];
 /// How far a labelled total may be off, relative to its size: enough for figures rounded to three
 /// digits.

@@ -197,6 +197,11 @@ fn faults_that_would_shift_or_swallow_rows_are_refused() {
         read([HEADER, "\"e,Oil,1,1\n\"f\",Oil,1,1"].concat()),
         &["row 2", "never closed"],
     );
+    assert_refused(
+        read([HEADER, "e,Oil,1,\nf,Oil300,30\n"].concat()),
+        &["row 3", "separator"],
+    );
+    assert_refused(read("<html><table><tr><td>1"), &["web page"]);
     assert_refused(read(""), &["no table"]);
     assert_refused(read(HEADER), &["no rows"]);
     assert_refused(read("%PDF-1.7"), &["neither text nor a workbook"]);

@@ -104,7 +104,7 @@ fn the_sheet_is_found_or_asked_for() {
 }
 
 #[test]
-fn an_open_document_sheet_is_read() {
+fn open_document_and_old_excel_sheets_are_read() {
     let text = |text| {
         format!(
             r#"<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>"#
@@ -130,15 +130,17 @@ fn an_open_document_sheet_is_read() {
             .unwrap();
         archive.write_all(part.as_bytes()).unwrap();
     }
-    let table = table(archive.finish().unwrap().into_inner());
-    assert_eq!(
-        table.column("exposure").unwrap().numbers().unwrap(),
-        [1.234]
-    );
-    assert_eq!(
-        table.column("due").unwrap().dates().unwrap()[0].to_string(),
-        "2031-02-01"
-    );
+    let ods = archive.finish().unwrap().into_inner();
+    for table in [table(ods), table(include_bytes!("made-up.xls"))] {
+        assert_eq!(
+            table.column("exposure").unwrap().numbers().unwrap(),
+            [1.234]
+        );
+        assert_eq!(
+            table.column("due").unwrap().dates().unwrap()[0].to_string(),
+            "2031-02-01"
+        );
+    }
 }
 
 #[test]
