@@ -10,8 +10,6 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, MatMut, MatRef, Par};
 
-use crate::dot::dot_with;
-
 /// Stands in for a pivot lost to rounding. It is so large that the pivot's unknown solves to zero.
 const SKIPPED_PIVOT: f64 = 1e64;
 
@@ -123,25 +121,57 @@ impl pulp::WithSimd for Substitute<'_> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, simd: S) {
         let Cholesky { size, lower } = self.factor;
-        let column = |j: usize| {
-            (
-                lower[j * size + j],
-                &lower[j * size + j + 1..(j + 1) * size],
-            )
+        let (size, b) = (*size, self.b);
+        // Four columns at a time share each pass over `b`.
+        let panel = |first: usize| -> [&[f64]; 4] {
+            std::array::from_fn(|k| &lower[(first + k) * size..][first + 4..size])
         };
-        for j in 0..*size {
-            let (diagonal, below) = column(j);
-            let solved = self.b[j] / diagonal;
-            self.b[j] = solved;
-            for (b, l) in self.b[j + 1..].iter_mut().zip(below) {
-                *b -= solved * l;
+        let groups = (0..size).step_by(4).map(|first| first..size.min(first + 4));
+        for group in groups.clone() {
+            for j in group.clone() {
+                b[j] /= lower[j * size + j];
+                (j + 1..group.end).for_each(|i| b[i] -= lower[j * size + i] * b[j]);
+            }
+            if group.end < size {
+                let (solved, rest) = b[group.start..].split_at_mut(4);
+                let [c0, c1, c2, c3] = panel(group.start);
+                for ((((b, l0), l1), l2), l3) in rest.iter_mut().zip(c0).zip(c1).zip(c2).zip(c3) {
+                    *b -= (solved[0] * l0 + solved[1] * l1) + (solved[2] * l2 + solved[3] * l3);
+                }
             }
         }
-        for j in (0..*size).rev() {
-            let (diagonal, below) = column(j);
-            self.b[j] = (self.b[j] - dot_with(simd, below, &self.b[j + 1..])) / diagonal;
+        for group in groups.rev() {
+            if group.end < size {
+                let sums = four_dots(simd, panel(group.start), &b[group.end..]);
+                b[group.clone()]
+                    .iter_mut()
+                    .zip(sums)
+                    .for_each(|(b, sum)| *b -= sum);
+            }
+            for j in group.clone().rev() {
+                (j + 1..group.end).for_each(|i| b[j] -= lower[j * size + i] * b[i]);
+                b[j] /= lower[j * size + j];
+            }
         }
     }
+}
+
+#[inline(always)]
+fn four_dots<S: pulp::Simd>(simd: S, columns: [&[f64]; 4], values: &[f64]) -> [f64; 4] {
+    let (vectors, rest) = S::as_simd_f64s(values);
+    let [c0, c1, c2, c3] = [0, 1, 2, 3].map(|k| S::as_simd_f64s(columns[k]).0);
+    let mut sums = [simd.splat_f64s(0.0); 4];
+    for ((((&value, &l0), &l1), &l2), &l3) in vectors.iter().zip(c0).zip(c1).zip(c2).zip(c3) {
+        for (sum, entry) in sums.iter_mut().zip([l0, l1, l2, l3]) {
+            *sum = simd.mul_add_e_f64s(entry, value, *sum);
+        }
+    }
+    let mut dots = [0.0; 4];
+    for k in 0..4 {
+        dots[k] = simd.reduce_sum_f64s(sums[k])
+            + crate::dot(&columns[k][values.len() - rest.len()..], rest);
+    }
+    dots
 }
 
 #[cfg(test)]

@@ -17,15 +17,3 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
             sum + a * b
         })
 }
-
-/// The same with the processor's widest instructions.
-#[inline(always)]
-pub(crate) fn dot_with<S: pulp::Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (S::as_simd_f64s(a), S::as_simd_f64s(b));
-    let mut sums = [simd.splat_f64s(0.0); 2];
-    for (a, b) in a.iter().zip(b) {
-        sums = [sums[1], simd.mul_add_e_f64s(*a, *b, sums[0])];
-    }
-    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
-    simd.reduce_sum_f64s(simd.add_f64s(sums[0], sums[1])) + rest
-}

@@ -9,6 +9,9 @@ use crate::{Error, Plan, Problem, Trade};
 /// Shares that people have rounded may miss a sum of 1 by this much.
 const SUM_TOLERANCE: f64 = 1e-9;
 
+/// Runs of steps that are solved side by side. It is fixed, so that threads cannot break a tie.
+const RUNS: usize = 4;
+
 impl Problem {
     /// Measures any path, given as one list of shares per year, today first. Each step is traded
     /// the cheapest way. `None` if a step needs a forbidden move.
@@ -30,12 +33,19 @@ impl Problem {
                 format!("the sum of shares in {year}")
             })?;
         }
-        let steps = (0..path.len()).into_par_iter().map(|date| match date {
-            0 => Ok(Vec::new()),
-            _ => self.cheapest_trades(date, &path[date - 1], &path[date]),
+        // A step's potentials are a good start for the next, so steps are solved in runs.
+        let dates: Vec<usize> = (1..path.len()).collect();
+        let runs = dates.par_chunks(dates.len().div_ceil(RUNS)).map(|dates| {
+            let mut guess = None;
+            let step =
+                |&date: &usize| self.trades_from(date, &path[date - 1], &path[date], &mut guess);
+            dates.iter().map(step).collect::<Result<Vec<_>, _>>()
         });
-        match steps.collect() {
-            Ok(trades) => Plan::measure(self, Schedule { path, trades }).map(Some),
+        match runs.collect::<Result<Vec<_>, _>>() {
+            Ok(runs) => {
+                let trades = [vec![Vec::new()], runs.concat()].concat();
+                Plan::measure(self, Schedule { path, trades }).map(Some)
+            }
             Err(ot_core::Error::NoFinitePlan { .. }) => Ok(None),
             Err(error) => Err(Error::Unsupported(error.to_string())),
         }
@@ -78,12 +88,23 @@ impl Problem {
         before: &[f64],
         after: &[f64],
     ) -> Result<Vec<Trade>, ot_core::Error> {
-        let cells = self.cells.len();
-        let transport = exact::solve(
-            before,
-            after,
-            &CostMatrix::new(cells, cells, &self.step(date).matrix)?,
-        )?;
+        self.trades_from(date, before, after, &mut None)
+    }
+
+    /// Starts from a guess at the potentials, if there is one, and leaves the true ones there.
+    fn trades_from(
+        &self,
+        date: usize,
+        before: &[f64],
+        after: &[f64],
+        guess: &mut Option<Vec<f64>>,
+    ) -> Result<Vec<Trade>, ot_core::Error> {
+        let costs = CostMatrix::new(self.cells.len(), self.cells.len(), &self.step(date).matrix)?;
+        let transport = match guess {
+            Some(guess) => exact::solve_from(before, after, &costs, guess)?,
+            None => exact::solve(before, after, &costs)?,
+        };
+        *guess = Some(transport.target_potentials().to_vec());
         let moves = transport
             .flows()
             .iter()

@@ -41,7 +41,11 @@ pub(super) struct Outcome {
 }
 
 pub(super) fn converge(mut at: Iterate, settings: Settings, run: &Run) -> Outcome {
-    let mut normal = Normal::default();
+    let mut normal = if settings.pricing.is_some() {
+        Normal::default()
+    } else {
+        Normal::for_fixed_columns()
+    };
     let mut outcome = Outcome {
         best: at.clone(),
         error: f64::INFINITY,

@@ -94,6 +94,7 @@ impl Face {
         (0..self.program.general_columns())
             .filter(|&j| self.program.is_risk(j))
             .for_each(|j| self.weights[j] = 1.0);
+        self.normal = Normal::for_fixed_columns();
         if self.normal.factor(&self.program, &self.weights).is_err() {
             return f64::INFINITY;
         }

@@ -1,5 +1,6 @@
 //! The method for limits and convex risk: an interior-point method on the layered network.
 
+mod blocks;
 mod converge;
 mod face;
 mod interior;
@@ -9,6 +10,7 @@ mod pricing;
 mod program;
 mod risk_model;
 mod risk_rows;
+mod sparse;
 
 use converge::{Outcome, Settings, converge};
 use face::Face;
