@@ -7,6 +7,9 @@ use crate::{Format, Value, printable};
 /// Text longer than this may wrap in an HTML table; shorter text keeps to one line.
 const UNBROKEN_TEXT: usize = 24;
 
+/// The characters that fit across a phone. There, a wider table shows each row as a card.
+const PHONE_WIDTH: usize = 42;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
     key: String,
@@ -169,21 +172,37 @@ impl Table {
     pub(crate) fn markup(&self) -> Markup {
         let numeric = self.numeric_columns();
         html! {
-            figure.table {
+            figure.table.wide[self.least_width() > PHONE_WIDTH] {
                 @if !self.title.is_empty() { figcaption { (self.title) } }
                 div.scroll tabindex="0" { table {
                     thead { tr { @for (column, &numeric) in self.columns.iter().zip(&numeric) {
                         th.number[numeric] scope="col" { (column.heading) }
                     } } }
                     tbody { @for row in &self.rows { tr {
-                        @for (text, &numeric) in self.shown(row).zip(&numeric) {
+                        @for ((text, column), &numeric) in self.shown(row).zip(&self.columns).zip(&numeric) {
                             @let long = text.chars().count() > UNBROKEN_TEXT;
-                            td.number[numeric].long[long] { (text) }
+                            td.number[numeric].long[long] data-label=(column.heading) { (text) }
                         }
                     } } }
                 } }
             }
         }
+    }
+
+    /// About how many characters it needs across, with headings and long text wrapped.
+    fn least_width(&self) -> usize {
+        let width = |(at, column): (usize, &Column)| {
+            let words = column.heading.split(' ').map(|word| word.chars().count());
+            let values = self.rows.iter().map(|row| {
+                row[at]
+                    .show(column.format)
+                    .chars()
+                    .count()
+                    .min(UNBROKEN_TEXT)
+            });
+            words.chain(values).max().unwrap_or_default() + 2
+        };
+        self.columns.iter().enumerate().map(width).sum()
     }
 
     fn shown(&self, row: &[Value]) -> impl Iterator<Item = String> {

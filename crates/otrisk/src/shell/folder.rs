@@ -26,7 +26,10 @@ pub fn check(folder: &Path) -> Result<(), Failure> {
         ))),
         // Windows marks ordinary folders as read-only, and means something else by it.
         Some(path) if cfg!(unix) && path.metadata()?.permissions().readonly() => {
-            Err(Failure::input(format!("{} is read-only; write the output somewhere else", path.display())))
+            Err(Failure::input(format!(
+                "{} is read-only; write the output somewhere else",
+                path.display()
+            )))
         }
         _ => Ok(()),
     }
@@ -122,7 +125,9 @@ fn is_input(path: &Path, inputs: &[PathBuf]) -> bool {
 fn unwritable(path: &Path, error: &io::Error) -> Failure {
     let remedy = match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
-        io::ErrorKind::ReadOnlyFilesystem | io::ErrorKind::FileTooLarge => "check the disk's settings",
+        io::ErrorKind::ReadOnlyFilesystem | io::ErrorKind::FileTooLarge => {
+            "check the disk's settings"
+        }
         _ => "check the permissions, close any program that has the files open",
     };
     Failure::input(format!(

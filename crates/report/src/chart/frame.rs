@@ -117,7 +117,13 @@ impl<'a> Frame<'a> {
 
     pub fn axes(&self) -> Markup {
         let (right, base) = (self.left + self.width, self.top + self.height);
-        let room = if self.turned { FONT } else { widest(&self.x) } + GAP / 2.0;
+        let chart_has_names = !self.chart.x.categories.is_empty();
+        let room = if self.turned { FONT } else { widest(&self.x) }
+            + if chart_has_names {
+                GAP / 2.0
+            } else {
+                1.5 * GAP
+            };
         let columns = spaced(&self.x, room, |x| self.place((x, 0.0)).0);
         let rows = spaced(&self.y, FONT, |y| self.place((0.0, y)).1);
         let mut grid = String::new();

@@ -6,7 +6,7 @@ use mmk_solver::{FrontierPoint, SolveError, Year};
 use otrisk_report::{Format, Table, row};
 use serde_json::{Value, json};
 
-use super::plan::{COST, RISK, Request, SCORE, explain_failure, money};
+use super::plan::{COST, RISK, Request, SCORE, explain_failure, money, wrapped};
 use crate::scenario::Scenario;
 use crate::shell::{Context, Failure, Output};
 
@@ -54,7 +54,12 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
         "points": frontier.points.iter().map(|point| frontier.json(point)).collect::<Value>(),
     });
     let output = Output::new(results)
-        .summary(frontier.headline().join("\n"))
+        .summary(
+            frontier
+                .headline()
+                .map(|sentence| wrapped(&sentence))
+                .join("\n"),
+        )
         .summary(table.to_text());
     Ok(output.page(report::page(&frontier, &table)).table(table))
 }

@@ -1,8 +1,10 @@
 //! A plan with everything that is set beside it.
 
 use mmk_solver::{LimitStatus, Plan, Problem, Regret, Solution, Year};
+use portfolio_data::{LeftOut, Reason};
 
 use super::request::Session;
+use super::words::notch;
 use crate::scenario::Scenario;
 use crate::shell::{Context, Failure};
 
@@ -102,6 +104,30 @@ impl<'a> Answer<'a> {
         share * self.scenario.total_exposure
     }
 
+    /// The financed emissions of a share-weighted intensity, which is taken to be per million lent.
+    pub fn emissions(&self, intensity: f64) -> f64 {
+        self.amount(intensity) / 1e6
+    }
+
+    /// The exposure that the plan does not cover. An id's older rows are not exposure.
+    pub fn exposure_left_out(&self) -> f64 {
+        let current = self
+            .scenario
+            .left_out
+            .iter()
+            .filter(|row| row.reason() != Reason::Superseded);
+        current
+            .filter_map(LeftOut::exposure)
+            .fold(0.0, |sum, exposure| sum + exposure)
+    }
+
+    /// Each sector's share of the book times its mean score.
+    pub fn sector_scores(&self, year: &Year) -> Vec<f64> {
+        let cells = self.problem().cells().iter().zip(&year.shares);
+        let scored: Vec<_> = cells.map(|(cell, share)| cell.score() * share).collect();
+        self.problem().sector_shares(&scored)
+    }
+
     pub fn turnover(&self) -> f64 {
         self.years().iter().map(|year| year.turnover).sum()
     }
@@ -164,7 +190,7 @@ impl<'a> Answer<'a> {
 
     /// What loosening a limit by one notch would save at its present price, in the book's currency.
     pub fn saving(&self, status: &LimitStatus) -> f64 {
-        self.amount(status.shadow_price * super::words::notch(&status.limit, self.scenario).0)
+        self.amount(status.shadow_price * notch(status, self.scenario).0)
     }
 }
 

@@ -31,7 +31,8 @@ pub fn results(answer: &Answer) -> Value {
         results["risk_standard_error"] = json!(errors);
     }
     if scenario.score_is_intensity {
-        results["financed_emissions"] = by_year(plan, |year| answer.amount(year.mean_score).into());
+        results["financed_emissions"] =
+            by_year(plan, |year| answer.emissions(year.mean_score).into());
     }
     for path in &answer.paths()[1..] {
         let broken: Vec<_> = broken_limits(path.plan).map(standing).collect();
@@ -45,12 +46,9 @@ pub fn results(answer: &Answer) -> Value {
         });
         results["regret"] = regrets.collect();
     }
-    let exposure: f64 = scenario
-        .left_out
-        .iter()
-        .filter_map(|row| row.exposure())
-        .sum();
-    results["left_out"] = json!({ "rows": scenario.left_out.len(), "exposure": exposure + 0.0 });
+
+    results["left_out"] =
+        json!({ "rows": scenario.left_out.len(), "exposure": answer.exposure_left_out() });
     results["limits"] = plan
         .limits()
         .iter()

@@ -16,10 +16,14 @@ use mmk_solver::{SolveError, WholeProgram};
 pub(super) use conflict::explain_failure;
 pub(super) use report::{describe_inputs, year_axis};
 pub(super) use request::Request;
+pub(super) use summary::wrapped;
 pub(super) use words::{COST, RISK, SCORE, in_currency, money};
 
 use crate::shell::{Context, Failure, Output};
 use answer::Answer;
+
+/// A longer table would make the workbook slow to write and to open.
+const MOST_SHEET_ROWS: usize = 200_000;
 
 /// Find the cheapest year-by-year path from today's book to a greener one, and prove it optimal
 #[derive(clap::Args)]
@@ -79,23 +83,32 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     let compare = args.compare || context.writes_files() || context.prints_summary();
     let answer = Answer::new(&scenario, solution, stop, compare, &session, context)?;
     drop(session);
-    let output = present(&answer, context)?;
+    let output = present(&answer, args.request.is_example(), context)?;
     match answer.stop {
         None => Ok(output),
         Some(message) => Err(Failure::stopped(message).with(output)),
     }
 }
 
-fn present(answer: &Answer, context: &Context) -> Result<Output, Failure> {
+fn present(answer: &Answer, made_up: bool, context: &Context) -> Result<Output, Failure> {
     let output = Output::new(json::results(answer)).summary(summary::text(answer));
     if !context.writes_files() {
         return Ok(output);
     }
     let tables = tables::all(answer);
     let about = report::about(answer);
-    let workbook = otrisk_report::workbook(std::iter::once(&about).chain(&tables))?;
+    let (sheets, too_long): (Vec<_>, Vec<_>) = tables
+        .iter()
+        .partition(|table| table.len() <= MOST_SHEET_ROWS);
+    for table in too_long {
+        context.warn(format!(
+            "{}.csv has over {MOST_SHEET_ROWS} rows, so it has no sheet in plan.xlsx",
+            table.name()
+        ));
+    }
+    let workbook = otrisk_report::workbook(std::iter::once(&about).chain(sheets))?;
     let output = output
-        .page(report::page(answer))
+        .page(report::page(answer, made_up))
         .file("plan.xlsx", workbook);
     Ok(tables.into_iter().fold(output, Output::table))
 }

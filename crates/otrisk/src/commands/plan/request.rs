@@ -75,6 +75,10 @@ impl Request {
         }
     }
 
+    pub fn is_example(&self) -> bool {
+        self.scenario.is_none()
+    }
+
     /// Starts the clock and the status line, and takes over Ctrl-C.
     pub fn start(&self, scenario: &Scenario, context: &Context) -> Session<'_> {
         Session {

@@ -2,6 +2,7 @@
 
 use mmk_solver::{Limit, Plan, Trade, Year};
 use otrisk_report::{Format, Table, Value, row};
+use portfolio_data::{LeftOut, Reason};
 
 use super::answer::{Answer, broken_limits};
 use super::words::{
@@ -36,11 +37,7 @@ pub fn years(answer: &Answer) -> Table {
     let score = Format::Fixed(words::score_decimals(scenario));
     let of =
         |plan: &Plan, value: fn(&Year) -> f64| plan.years().iter().map(value).collect::<Vec<_>>();
-    let in_amounts = |value| {
-        of(answer.plan(), value)
-            .into_iter()
-            .map(|share| answer.amount(share))
-    };
+
     let mut table = Table::new("years", "Year by year");
     table.push_column("year", "Year", Format::Plain, answer.problem().years());
     table.push_column(
@@ -54,7 +51,10 @@ pub fn years(answer: &Answer) -> Table {
         "trading_cost",
         heading,
         amount_format(scenario),
-        in_amounts(|year| year.transport_cost),
+        answer
+            .years()
+            .iter()
+            .map(|year| answer.amount(year.transport_cost)),
     );
     let mut beside = |key: &str, heading: &str, format, value| {
         table.push_column(key, heading, format, of(answer.plan(), value));
@@ -84,7 +84,10 @@ pub fn years(answer: &Answer) -> Table {
             "financed_emissions",
             "Financed emissions",
             Format::Significant(4),
-            in_amounts(|year| year.mean_score),
+            answer
+                .years()
+                .iter()
+                .map(|year| answer.emissions(year.mean_score)),
         );
     }
     table
@@ -177,16 +180,11 @@ pub fn sector_changes(answer: &Answer) -> Table {
 /// Each sector's share, mean score (NaN if it is empty) and contribution to risk.
 fn sector_figures(answer: &Answer, year: &Year) -> impl Iterator<Item = [f64; 3]> {
     let problem = answer.problem();
-    let scored: Vec<_> = problem
-        .cells()
-        .iter()
-        .zip(&year.shares)
-        .map(|(cell, share)| cell.score() * share)
-        .collect();
+
     let totals = problem
         .sector_shares(&year.shares)
         .into_iter()
-        .zip(problem.sector_shares(&scored));
+        .zip(answer.sector_scores(year));
     totals
         .zip(&year.sector_risk)
         .map(|((share, scored), &risk)| [share, scored / share, risk])
@@ -333,17 +331,17 @@ fn limits(answer: &Answer) -> Table {
 
 pub fn binding(answer: &Answer) -> Table {
     let scenario = answer.scenario;
-    let table = Table::new("binding", "The limits that bind, dearest first")
+    let table = Table::new("binding", "The limits that bind, by what loosening saves")
         .column("Limit", Format::Plain)
         .column("Year", Format::Plain)
         .column("Bound", SCORE)
         .column("Loosened by", Format::Plain);
-    let mut table = amounts(table, "saving", "Saves", scenario);
+    let mut table = amounts(table, "saving", "Saves up to", scenario);
     for status in answer.binding_limits() {
         let limit = &status.limit;
         let (bound, (_, notch)) = (
             limit_value(limit, status.bound),
-            words::notch(limit, scenario),
+            words::notch(status, scenario),
         );
         table.push(row![
             limit_name(limit, scenario),
@@ -364,13 +362,18 @@ pub fn broken(answer: &Answer) -> Table {
         .column("Years", Format::Plain);
     for path in answer.paths() {
         let mut broken: Vec<_> = broken_limits(path.plan)
-            .map(|status| (status.limit.name(), status.year))
+            .map(|status| {
+                (
+                    words::limit_kind(&status.limit, answer.scenario),
+                    status.year,
+                )
+            })
             .collect();
         broken.sort_unstable();
         broken.dedup();
         for kind in broken.chunk_by(|a, b| a.0 == b.0) {
             let years: Vec<_> = kind.iter().map(|(_, year)| year.to_string()).collect();
-            table.push(row![path.name, kind[0].0, years.join(", ")]);
+            table.push(row![path.name, &kind[0].0, years.join(", ")]);
         }
     }
     table
@@ -395,12 +398,19 @@ pub fn regret(answer: &Answer) -> Table {
 }
 
 pub fn left_out(scenario: &Scenario) -> Table {
-    let table = Table::new("left_out", "Rows left out")
+    let table = Table::new("left_out", "Rows left out, the largest first")
         .headed("row", "Row", Format::Plain)
         .headed("id", "Id", Format::Plain)
         .headed("reason", "Why", Format::Plain);
     let mut table = amounts(table, "exposure", "Exposure", scenario);
-    for row in &scenario.left_out {
+    let mut rows: Vec<_> = scenario.left_out.iter().collect();
+    let weight = |row: &LeftOut| {
+        row.exposure()
+            .filter(|_| row.reason() != Reason::Superseded)
+            .unwrap_or(-1.0)
+    };
+    rows.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+    for row in rows {
         table.push(row![
             row.row(),
             row.id(),

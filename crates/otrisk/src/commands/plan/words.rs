@@ -1,6 +1,6 @@
 //! How amounts and limits are put into words.
 
-use mmk_solver::{Limit, Plan};
+use mmk_solver::{Limit, LimitStatus, Plan};
 use otrisk_report::{Format, Value};
 
 use super::answer::{Answer, broken_limits};
@@ -72,6 +72,17 @@ pub fn limit_name(limit: &Limit, scenario: &Scenario) -> String {
     }
 }
 
+/// The kind of a limit, whichever sector or cell it is on.
+pub fn limit_kind(limit: &Limit, scenario: &Scenario) -> String {
+    match limit {
+        Limit::SectorMin(_) => "Least share of a sector".into(),
+        Limit::SectorMax(_) => "Greatest share of a sector".into(),
+        Limit::SectorScore(_) => "Mean score of a sector".into(),
+        Limit::Floor(_) => "Floor of a cell".into(),
+        whole_book => limit_name(whole_book, scenario),
+    }
+}
+
 /// A limit's bound, or a value to set against it.
 pub fn limit_value(limit: &Limit, value: f64) -> Value {
     Value::Formatted(value, limit_format(limit))
@@ -96,13 +107,27 @@ fn is_score(limit: &Limit) -> bool {
 }
 
 /// A small, round loosening by which to quote a limit's price, and its name.
-pub fn notch(limit: &Limit, scenario: &Scenario) -> (f64, String) {
+pub fn notch(status: &LimitStatus, scenario: &Scenario) -> (f64, String) {
+    let limit = &status.limit;
     if is_score(limit) {
-        let size = 10f64.powi(2 - i32::from(score_decimals(scenario))).min(1.0);
-        return (size, format!("{} of score", SCORE.show(size)));
+        let problem = &scenario.problem;
+        let typical: f64 = problem
+            .cells()
+            .iter()
+            .zip(problem.now())
+            .map(|(cell, share)| share * cell.score().abs())
+            .sum();
+        let size = power_of_ten_under(typical / 10.0).unwrap_or(1.0);
+        let plural = if size == 1.0 { "" } else { "s" };
+        return (size, format!("{} point{plural}", SCORE.show(size)));
     }
-    let size = if *limit == Limit::Risk { 0.001 } else { 0.01 };
+    let usual = if *limit == Limit::Risk { 0.001 } else { 0.01 };
+    let size = power_of_ten_under(status.bound).map_or(usual, |size| size.min(usual));
     (size, format!("{}% of the book", SCORE.show(100.0 * size)))
+}
+
+fn power_of_ten_under(value: f64) -> Option<f64> {
+    (value > 0.0).then(|| 10f64.powf(value.log10().floor()))
 }
 
 /// Whether a path is allowed, in a few words.
@@ -129,9 +154,14 @@ fn journey(answer: &Answer) -> String {
         (from, to) => format!("goes from {from} to {to}"),
     };
     let risk = if answer.has_risk() {
+        let name = &answer.scenario.risk_name;
+        let measure = if name.eq_ignore_ascii_case("risk") {
+            String::new()
+        } else {
+            format!(" ({name})")
+        };
         format!(
-            ", and credit risk ({}) {} of the book",
-            answer.scenario.risk_name,
+            ", and its credit risk{measure} {}",
             change(RISK, today.risk, last.risk)
         )
     } else {
@@ -161,9 +191,14 @@ fn price(answer: &Answer) -> String {
         };
         format!(", {difference} a straight line to the same end{breaks}")
     });
+    let scope = if answer.plan().risk_cost() == 0.0 {
+        ""
+    } else {
+        " with the charge for risk"
+    };
     let (traded, book) = (money(answer.turnover()), money(1.0));
     format!(
-        "The plan trades {traded} of a book of {book} and costs {} in all{comparison}.",
+        "The plan trades {traded} of a book of {book} and costs {}{scope}{comparison}.",
         money(cost)
     )
 }
@@ -181,23 +216,18 @@ fn assurance(answer: &Answer) -> String {
             "It is the best found{limits} but is not proved optimal: another may cost up to {gap}% less."
         );
     }
-    let dearest = answer
-        .binding_limits()
-        .first()
-        .map_or(String::new(), |status| {
-            let name = mid_sentence(&limit_name(&status.limit, answer.scenario));
-            format!(
-                "; the limit with the highest price is {name} in {}",
-                status.year
-            )
-        });
+    let binding = match answer.binding_limits().len() {
+        0 => String::new(),
+        1 => ", of which one binds".to_owned(),
+        several => format!(", of which {several} bind"),
+    };
     // Closer than this, "the cheapest" is true to every digit that the report shows.
     const EXACT: f64 = 1e-5;
     if gap <= EXACT {
-        format!("It is proved to be the cheapest plan{limits}{dearest}.")
+        format!("It is proved to be the cheapest plan{limits}{binding}.")
     } else {
         format!(
-            "It is proved to be within {}% of the cheapest plan{limits}{dearest}.",
+            "It is proved to be within {}% of the cheapest plan{limits}{binding}.",
             Format::Significant(2).show(100.0 * gap)
         )
     }

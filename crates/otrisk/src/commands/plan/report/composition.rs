@@ -12,6 +12,10 @@ const MOST_BANDS: usize = 12;
 const MOST_ROWS: usize = 25;
 const MOST_HISTOGRAMS: usize = 6;
 const BINS: usize = 10;
+/// Room for a bubble at each end of the scores, as a share of their range.
+const BUBBLE_MARGIN: f64 = 0.06;
+/// Intensities further apart than this factor would crowd one end of a linear axis.
+const WIDE_SPREAD: f64 = 30.0;
 
 /// Sectors from the largest down, with the smallest merged so as not to pass a given number.
 struct Groups {
@@ -84,16 +88,38 @@ pub fn sector_mix(answer: &Answer) -> Chart {
 }
 
 pub fn sector_risk(answer: &Answer) -> Chart {
-    let groups = Groups::new(answer, MOST_BANDS);
     let axis = Axis::new(format!("{}, share of the book", answer.scenario.risk_name)).percent();
-    let bars = [answer.today(), answer.last()]
-        .map(|year| (year.year.to_string(), groups.totals(&year.sector_risk)));
-    Chart::new(
-        "Each sector's contribution to risk",
-        axis,
-        Axis::categories(&groups.names),
+    start_and_end(answer, "Each sector's contribution to risk", axis, |year| {
+        year.sector_risk.clone()
+    })
+}
+
+pub fn sector_emissions(answer: &Answer) -> Chart {
+    let emissions = |year: &Year| {
+        answer
+            .sector_scores(year)
+            .into_iter()
+            .map(|score| answer.emissions(score))
+            .collect()
+    };
+    start_and_end(
+        answer,
+        "By sector",
+        Axis::new("Financed emissions"),
+        emissions,
     )
-    .bars(bars)
+}
+
+fn start_and_end(
+    answer: &Answer,
+    title: &str,
+    axis: Axis,
+    by_sector: impl Fn(&Year) -> Vec<f64>,
+) -> Chart {
+    let groups = Groups::new(answer, MOST_BANDS);
+    let bars = [answer.today(), answer.last()]
+        .map(|year| (year.year.to_string(), groups.totals(&by_sector(year))));
+    Chart::new(title, axis, Axis::categories(&groups.names)).bars(bars)
 }
 
 /// The first and the last year, on the same scales.
@@ -105,8 +131,7 @@ pub fn bubbles(answer: &Answer) -> [Chart; 2] {
         .flat_map(|year| &year.shares)
         .copied()
         .fold(0.0, f64::max);
-    let (low, high) = score_range(answer);
-    let margin = 0.06 * (high - low);
+    let scale = ScoreScale::new(answer);
     ends.map(|year| {
         let bubbles = problem
             .cells()
@@ -118,7 +143,7 @@ pub fn bubbles(answer: &Answer) -> [Chart; 2] {
                     .partition_point(|name| name.as_str() < cell.sector());
                 (cell.score(), groups.of_sector[sector] as f64, share)
             });
-        let scores = Axis::new(&answer.scenario.score_name).range(low - margin, high + margin);
+        let scores = scale.axis(answer, BUBBLE_MARGIN);
         Chart::new(
             format!("The book in {}", year.year),
             scores,
@@ -130,9 +155,9 @@ pub fn bubbles(answer: &Answer) -> [Chart; 2] {
 
 /// Evenly spread years from the first to the last, on the same scales, each with today's outline.
 pub fn histograms(answer: &Answer) -> Vec<Chart> {
-    let (low, high) = score_range(answer);
+    let scale = ScoreScale::new(answer);
     let edges: Vec<_> = (0..=BINS)
-        .map(|edge| low + (high - low) * edge as f64 / BINS as f64)
+        .map(|edge| scale.at(edge as f64 / BINS as f64))
         .collect();
     let heights = |year: &Year| {
         let mut heights = [0.0; BINS];
@@ -159,7 +184,7 @@ pub fn histograms(answer: &Answer) -> Vec<Chart> {
         .flat_map(|(bin, height)| [(bin[0], height), (bin[1], height)])
         .collect();
     let chart = |year: &Year| {
-        let scores = Axis::new(&answer.scenario.score_name).range(low, high);
+        let scores = scale.axis(answer, 0.0);
         let shares = Axis::new("Share of the book")
             .percent()
             .range(0.0, 1.05 * tallest);
@@ -171,16 +196,43 @@ pub fn histograms(answer: &Answer) -> Vec<Chart> {
     years.into_iter().map(chart).collect()
 }
 
-/// The least and greatest score, moved apart if they are the same.
-fn score_range(answer: &Answer) -> (f64, f64) {
-    let scores = || answer.problem().cells().iter().map(|cell| cell.score());
-    let (low, high) = (
-        scores().fold(f64::INFINITY, f64::min),
-        scores().fold(f64::NEG_INFINITY, f64::max),
-    );
-    if low < high {
-        (low, high)
-    } else {
-        (low - 1.0, high + 1.0)
+/// The range of the scores, and how it is divided.
+struct ScoreScale {
+    low: f64,
+    high: f64,
+    log: bool,
+}
+
+impl ScoreScale {
+    fn new(answer: &Answer) -> Self {
+        let scores = || answer.problem().cells().iter().map(|cell| cell.score());
+        let low = scores().fold(f64::INFINITY, f64::min);
+        let high = scores().fold(f64::NEG_INFINITY, f64::max);
+        let log = answer.scenario.score_is_intensity && low > 0.0 && high > WIDE_SPREAD * low;
+        let padding = if low < high { 0.0 } else { 1.0 };
+        Self {
+            low: low - padding,
+            high: high + padding,
+            log,
+        }
+    }
+
+    /// The score this share of the way from the lowest to the highest.
+    fn at(&self, share: f64) -> f64 {
+        if self.log {
+            self.low * (self.high / self.low).powf(share)
+        } else {
+            self.low + (self.high - self.low) * share
+        }
+    }
+
+    fn axis(&self, answer: &Answer, margin: f64) -> Axis {
+        let name = &answer.scenario.score_name;
+        let axis = if self.log {
+            Axis::new(format!("{name}, log scale")).log()
+        } else {
+            Axis::new(name)
+        };
+        axis.range(self.at(-margin), self.at(1.0 + margin))
     }
 }

@@ -15,9 +15,10 @@ use crate::scenario::Scenario;
 /// Rows of a long table that the page shows. The files hold them all.
 const ROWS_SHOWN: usize = 12;
 
-pub fn page(answer: &Answer) -> Page {
+pub fn page(answer: &Answer, made_up: bool) -> Page {
+    let label = if made_up { " (made-up example)" } else { "" };
     let mut page = Page::new(format!(
-        "Transition plan, {} to {}",
+        "Transition plan, {} to {}{label}",
         answer.today().year,
         answer.last().year
     ));
@@ -28,6 +29,13 @@ pub fn page(answer: &Answer) -> Page {
         page.lead(sentence);
     }
     figures(&mut page, answer);
+    let left_out = answer.exposure_left_out();
+    if left_out > 0.0 {
+        page.warning(format!(
+            "The plan leaves out {} of the exposure in the file. The rows and the reasons are listed below.",
+            Format::Significant(3).show(100.0 * left_out / (left_out + answer.amount(1.0))) + "%"
+        ));
+    }
     comparison(&mut page, answer);
     portfolio(&mut page, answer);
     actions(&mut page, answer);
@@ -50,16 +58,18 @@ fn figures(page: &mut Page, answer: &Answer) {
         page.figure(format!("{name} in {}", last.year), format.show(to), context);
     };
     change("Mean score", SCORE, today.mean_score, last.mean_score);
-    if answer.scenario.score_is_intensity {
-        change(
-            "Financed emissions",
-            Format::Compact,
-            answer.amount(today.mean_score),
-            answer.amount(last.mean_score),
-        );
-    }
+
     if answer.has_risk() {
         change(&answer.scenario.risk_name, RISK, today.risk, last.risk);
+    }
+    if answer.scenario.score_is_intensity && today.mean_score > 0.0 {
+        let growth = last.mean_score / today.mean_score - 1.0;
+        let sign = if growth > 0.0 { "+" } else { "" };
+        page.figure(
+            "Financed emissions",
+            format!("{sign}{}", SHARE.show(growth)),
+            format!("from {} to {}", today.year, last.year),
+        );
     }
     let cost = answer.plan().objective();
     page.figure(
@@ -94,7 +104,12 @@ fn comparison(page: &mut Page, answer: &Answer) {
     }
     page.table(&tables::years(answer));
     if answer.scenario.score_is_intensity {
-        page.paragraph("Financed emissions are exposure times intensity, summed over the book, in the units of those two columns.");
+        page.section("Financed emissions").paragraph(
+            "Each loan's intensity times its exposure in millions. That is tonnes if the intensity is in tonnes \
+             per million lent. The book is taken to keep its size, and each cell its intensity.",
+        );
+        page.chart(&trends::emissions(answer))
+            .chart(&composition::sector_emissions(answer));
     }
     if !answer.regrets.is_empty() {
         page.section("Regret under each model").paragraph(

@@ -1,9 +1,9 @@
 //! Charts of one measure by year, for the plan and the paths beside it.
 
-use mmk_solver::{Limit, Year};
+use mmk_solver::{Limit, LimitStatus, Year};
 use otrisk_report::{Axis, Chart, Series};
 
-use crate::commands::plan::answer::{Answer, broken_limits};
+use crate::commands::plan::answer::{Answer, Path, broken_limits};
 use crate::commands::plan::words::in_currency;
 
 /// Lines over more years than this are clearer without markers.
@@ -59,19 +59,11 @@ pub fn charts(answer: &Answer) -> Vec<Chart> {
         value: &|year| year.turnover,
         limit: Some((Limit::Turnover, "Limit")),
     };
-    let emissions = Trend {
-        title: "Financed emissions",
-        axis: Axis::new(format!("Exposure × {}", scenario.score_name)).with_zero(),
-        first: 0,
-        value: &|year| answer.amount(year.mean_score),
-        limit: None,
-    };
     let trends = [
         Some(score),
         answer.has_risk().then_some(risk),
         Some(cost),
         Some(turnover),
-        scenario.score_is_intensity.then_some(emissions),
     ];
     trends
         .into_iter()
@@ -80,32 +72,64 @@ pub fn charts(answer: &Answer) -> Vec<Chart> {
         .collect()
 }
 
+pub fn emissions(answer: &Answer) -> Chart {
+    let trend = Trend {
+        title: "The whole book",
+        axis: Axis::new("Financed emissions").with_zero(),
+        first: 0,
+        value: &|year| answer.emissions(year.mean_score),
+        limit: None,
+    };
+    draw(answer, trend)
+}
+
 fn draw(answer: &Answer, trend: Trend) -> Chart {
     let years = answer.problem().years();
     let point = |year: &Year| (year.year.into(), (trend.value)(year));
-    let mut chart = Chart::new(trend.title, year_axis(years), trend.axis);
-    let mut breaches = Vec::new();
-    for path in answer.paths() {
-        let shown = &path.plan.years()[trend.first..];
-        let series = Series::new(path.name, shown.iter().map(point)).style(path.style);
-        chart = chart.line(if years.len() <= MOST_MARKERS {
+    let line = |name: &str, path: &Path| {
+        let series =
+            Series::new(name, path.plan.years()[trend.first..].iter().map(point)).style(path.style);
+        if years.len() <= MOST_MARKERS {
             series.markers()
         } else {
             series
-        });
-        let breaks = |year: &&Year| broken_limits(path.plan).any(|status| status.year == year.year);
-        breaches.extend(shown.iter().filter(breaks).map(point));
-    }
-    if let Some((limit, name)) = trend.limit {
-        let set = answer
-            .plan()
-            .limits()
-            .iter()
-            .filter(|status| status.limit == limit);
-        let bounds: Vec<_> = set
-            .map(|status| (status.year.into(), status.bound))
+        }
+    };
+    let on_this_measure = |status: &&LimitStatus| {
+        trend
+            .limit
+            .as_ref()
+            .is_some_and(|(limit, _)| status.limit == *limit)
+    };
+    let bounds: Vec<_> = answer
+        .plan()
+        .limits()
+        .iter()
+        .filter(on_this_measure)
+        .map(|status| (status.year.into(), status.bound))
+        .collect();
+
+    let paths = answer.paths();
+    let mut chart = Chart::new(trend.title, year_axis(years), trend.axis.clone());
+    let mut breaches = Vec::new();
+    for path in &paths {
+        chart = chart.line(line(path.name, path));
+        // A chart that shows a limit marks only that one, or a cross would seem to be on the wrong side.
+        let marked: Vec<_> = broken_limits(path.plan)
+            .filter(|status| bounds.is_empty() || on_this_measure(status))
             .collect();
-        chart = chart.bounds(Series::new(name, bounds).style(LIMIT_STYLE));
+        let breaks = |year: &&Year| marked.iter().any(|status| status.year == year.year);
+        breaches.extend(path.plan.years().iter().filter(breaks).map(point));
     }
-    chart.crosses(Series::new("Breaks some limit that year", breaches))
+    let meaning = if bounds.is_empty() {
+        "Breaks some limit that year"
+    } else {
+        "Breaks the limit shown"
+    };
+    let name = trend.limit.as_ref().map_or("", |(_, name)| name);
+    chart
+        .bounds(Series::new(name, bounds).style(LIMIT_STYLE))
+        .crosses(Series::new(meaning, breaches))
+        // Again, so that the plan lies on top.
+        .line(line("", &paths[0]))
 }
