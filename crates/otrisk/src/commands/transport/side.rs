@@ -1,0 +1,135 @@
+//! The source or the target, as read from its file.
+
+use ot_core::Points;
+use otrisk_simplex::Shares;
+use portfolio_data::{Column, Header, Table};
+
+use super::Args;
+use super::roles::Roles;
+use crate::shell::{Context, Failure};
+
+/// A smaller square of numbers is more likely to be a few points than an image.
+const SMALLEST_GRID: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Layout {
+    /// A row for each point
+    Points,
+    /// A mass for each pixel, placed at its row and column
+    Grid,
+}
+
+pub struct Side {
+    pub file: String,
+    pub shares: Shares,
+    /// The sum of the weights as they were given.
+    pub total: f64,
+    /// Absent if the file has only weights, which is enough beside `--cost`.
+    pub points: Option<Points>,
+    pub axes: Vec<String>,
+    pub names: Option<Vec<String>>,
+    pub layout: Layout,
+}
+
+impl Side {
+    /// The source, and the target with its coordinates in the source's order.
+    pub fn read_both(args: &Args, context: &Context) -> Result<(Self, Self), Failure> {
+        let header = if args.layout == Some(Layout::Grid) {
+            Header::Absent
+        } else {
+            Header::Auto
+        };
+        let expected: Vec<&str> = args
+            .columns
+            .iter()
+            .chain(&args.weight)
+            .map(String::as_str)
+            .collect();
+        let open = |path| args.reading.open(path, header, &expected, context);
+        let (source, target) = (open(&args.source)?, open(&args.target)?);
+        let is_image = |table: &Table| {
+            !table.has_header()
+                && table.len() >= SMALLEST_GRID
+                && table.len() == table.columns().len()
+        };
+        let guessed = if is_image(&source) && is_image(&target) {
+            Layout::Grid
+        } else {
+            Layout::Points
+        };
+        let sides = match args.layout.unwrap_or(guessed) {
+            Layout::Grid => {
+                if let Some(name) = expected.first() {
+                    return Err(Failure::input(format!(
+                        "a grid has no column called {name}; leave out --columns and --weight"
+                    )));
+                }
+                if args.layout.is_none() {
+                    context.warn("both files are squares with no header, so they are read as grids of masses. If each row is a point, use --layout points");
+                }
+                (Self::grid(&source)?, Self::grid(&target)?)
+            }
+            Layout::Points => {
+                let from = Roles::find(&source, args, context)?;
+                let mut to = Roles::find(&target, args, context)?;
+                if args.cost.is_none() || args.at.is_some() {
+                    to.align_with(&from, context)?;
+                } else if !to.align_by_name(&from) {
+                    to.coordinates.clear();
+                }
+                (from.read()?, to.read()?)
+            }
+        };
+        source
+            .notes()
+            .iter()
+            .chain(target.notes())
+            .for_each(|note| context.warn(note));
+        Ok(sides)
+    }
+
+    fn grid(table: &Table) -> Result<Self, Failure> {
+        let columns = table
+            .columns()
+            .map(weights)
+            .collect::<Result<Vec<_>, _>>()?;
+        let pixels =
+            (0..table.len()).flat_map(|row| (0..columns.len()).map(move |column| (row, column)));
+        let places = pixels
+            .clone()
+            .flat_map(|(row, column)| [row as f64 + 1.0, column as f64 + 1.0]);
+        Ok(Self {
+            points: Some(Points::new(2, places.collect())?),
+            axes: vec!["row".into(), "column".into()],
+            layout: Layout::Grid,
+            ..Self::weighing(
+                table,
+                pixels.map(|(row, column)| columns[column][row]).collect(),
+            )?
+        })
+    }
+
+    pub fn weighing(table: &Table, weights: Vec<f64>) -> Result<Self, Failure> {
+        Ok(Self {
+            file: table.name().to_owned(),
+            total: weights.iter().sum(),
+            shares: Shares::from_weights(weights)
+                .map_err(|error| table.error(error.to_string()))?,
+            points: None,
+            axes: Vec::new(),
+            names: None,
+            layout: Layout::Points,
+        })
+    }
+}
+
+pub fn weights(column: Column) -> Result<Vec<f64>, portfolio_data::Error> {
+    let weights = column.numbers()?;
+    match weights.iter().position(|&weight| weight < 0.0) {
+        Some(record) => Err(column.error(
+            record,
+            format!("the weight is {}, expected 0 or more", column.text(record)),
+        )),
+        None => Ok(weights),
+    }
+}
