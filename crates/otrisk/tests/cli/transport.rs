@@ -139,6 +139,7 @@ fn bad_points_are_refused_with_their_place() {
         ("x,y,mass\n0,0,1\n", &["a.csv", "--weight mass"]),
         ("x,z\n0,0\n", &["x, z", "x, y", "--columns"]),
         ("weight\n1\n", &["a.csv", "--cost"]),
+        ("about 3,4\n1,2\n", &["a.csv", "first row", "about 3"]),
     ] {
         files(source, "x,y\n1,1\n").refuses(&BOTH, words);
     }

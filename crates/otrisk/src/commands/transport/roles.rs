@@ -122,6 +122,13 @@ impl<'a> Roles<'a> {
         ordered.map(|ordered| self.coordinates = ordered).is_some()
     }
 
+    /// As when one spoilt value makes the first row of data pass for a header.
+    fn has_numbers_for_names(&self) -> bool {
+        self.coordinates
+            .iter()
+            .any(|column| column.name().parse::<f64>().is_ok())
+    }
+
     /// Matches coordinates by name, or by order if the two files share no name.
     pub fn align_with(&mut self, source: &Self, context: &Context) -> Result<(), Failure> {
         if let Some(empty) = [source, self]
@@ -132,6 +139,17 @@ impl<'a> Roles<'a> {
         }
         if self.align_by_name(source) {
             return Ok(());
+        }
+        if let Some(doubtful) = [source, self]
+            .into_iter()
+            .find(|roles| roles.has_numbers_for_names())
+        {
+            let first_row: Vec<Column> = doubtful.table.columns().collect();
+            let problem = format!(
+                "the first row mixes numbers and words ({}). Mend it if it is data, or give both files the same header",
+                listed(&first_row)
+            );
+            return Err(doubtful.table.error(problem).into());
         }
         let (from, to) = (listed(&source.coordinates), listed(&self.coordinates));
         let found = format!(

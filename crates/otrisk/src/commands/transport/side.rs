@@ -101,6 +101,12 @@ impl Side {
         Ok(Self {
             points: Some(Points::new(2, places.collect())?),
             axes: vec!["row".into(), "column".into()],
+            names: Some(
+                pixels
+                    .clone()
+                    .map(|(row, column)| format!("R{}C{}", row + 1, column + 1))
+                    .collect(),
+            ),
             layout: Layout::Grid,
             ..Self::weighing(
                 table,
