@@ -2,6 +2,7 @@
 
 mod compare;
 mod install_check;
+mod layering;
 mod reproduce;
 mod soak;
 mod workspace;

@@ -1,0 +1,52 @@
+"""Times HiGHS on an MPS file: the faster of its simplex and its interior-point method.
+
+The second method is stopped once it has taken as long as the first. The interior-point method
+keeps its own tolerances, and crosses over to a vertex only if it must.
+"""
+
+import argparse
+import json
+import math
+import time
+
+import highspy
+
+
+def solve(file: str, method: str, time_limit: float) -> tuple[float, float] | None:
+    """The seconds taken and the optimum, or None if the method did not reach it in time."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    options: dict[str, bool | float | str] = {
+        "output_flag": False,
+        "solver": method,
+        "time_limit": time_limit,
+        "run_crossover": "choose",
+    }
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SystemExit(f"HiGHS refuses the option {name}")
+    if highs.readModel(file) == highspy.HighsStatus.kError:
+        raise SystemExit(f"HiGHS cannot read {file}")
+    start = time.perf_counter()
+    highs.run()
+    seconds = time.perf_counter() - start
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return seconds, highs.getObjectiveValue()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file")
+    file = parser.parse_args().file
+    seconds, value, fastest = math.inf, math.nan, None
+    for method in ("ipm", "simplex"):
+        result = solve(file, method, seconds)
+        if result is not None and result[0] < seconds:
+            (seconds, value), fastest = result, method
+    if fastest is None:
+        raise SystemExit(f"HiGHS finds no optimum of {file}")
+    print(json.dumps({"value": value, "solve_seconds": seconds, "method": fastest}))
+
+
+if __name__ == "__main__":
+    main()

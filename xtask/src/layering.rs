@@ -1,0 +1,157 @@
+//! Which crate may use which.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Context, Result};
+use serde_json::Value;
+
+/// Crates for the command line, for tables and for pages, which the numerical crates never need.
+const INTERFACE: &[&str] = &[
+    "calamine",
+    "clap",
+    "comfy-table",
+    "csv",
+    "indicatif",
+    "maud",
+    "rust_xlsxwriter",
+    "toml",
+];
+
+/// The crates that a Rust programmer can take alone.
+pub const NUMERICAL: &[&str] = &[
+    "otrisk-simplex",
+    "otrisk-linalg",
+    "otrisk-numerics",
+    "ot-core",
+    "credit-risk",
+    "multivariate-risk",
+    "frechet-prefs",
+    "mmk-solver",
+];
+
+/// Each package's direct dependencies, without those for tests and benchmarks.
+pub struct Graph(BTreeMap<String, BTreeSet<String>>);
+
+impl Graph {
+    /// From what `cargo metadata` prints.
+    pub fn new(metadata: &Value) -> Result<Self> {
+        let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
+        let packages = list(&metadata["packages"]);
+        let names: BTreeMap<_, _> = packages
+            .iter()
+            .map(|package| (package["id"].as_str(), package["name"].as_str()))
+            .collect();
+        let name = |id: &Value| {
+            names
+                .get(&id.as_str())
+                .copied()
+                .flatten()
+                .map(str::to_owned)
+                .with_context(|| format!("no package is {id}"))
+        };
+        let mut graph = BTreeMap::<_, BTreeSet<_>>::new();
+        for node in list(&metadata["resolve"]["nodes"]) {
+            let uses = graph.entry(name(&node["id"])?).or_default();
+            for dependency in list(&node["deps"]) {
+                if list(&dependency["dep_kinds"])
+                    .iter()
+                    .any(|kind| kind["kind"] != "dev")
+                {
+                    uses.insert(name(&dependency["pkg"])?);
+                }
+            }
+        }
+        Ok(Self(graph))
+    }
+
+    /// The interface crates that a package brings with it, however indirectly.
+    pub fn interface_of(&self, package: &str) -> Vec<&'static str> {
+        let (mut reached, mut waiting) = (BTreeSet::new(), vec![package]);
+        while let Some(name) = waiting.pop() {
+            if reached.insert(name) {
+                waiting.extend(self.0[name].iter().map(String::as_str));
+            }
+        }
+        INTERFACE
+            .iter()
+            .copied()
+            .filter(|name| reached.contains(name))
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::workspace::{cargo, json, output, root};
+
+    /// Every crate may use these.
+    const BASE: &[&str] = &["otrisk-simplex", "otrisk-linalg", "otrisk-numerics"];
+    /// What else each library may use. The binary may use them all.
+    const LAYERS: &[(&str, &[&str])] = &[
+        ("otrisk-simplex", &[]),
+        ("otrisk-linalg", &[]),
+        ("otrisk-numerics", &[]),
+        ("ot-core", &[]),
+        ("credit-risk", &[]),
+        ("multivariate-risk", &["ot-core"]),
+        ("frechet-prefs", &["ot-core"]),
+        (
+            "mmk-solver",
+            &[
+                "ot-core",
+                "credit-risk",
+                "multivariate-risk",
+                "frechet-prefs",
+            ],
+        ),
+        ("portfolio-data", &["credit-risk"]),
+        ("otrisk-report", &[]),
+    ];
+
+    /// For this platform alone, so that nothing has to be downloaded.
+    fn graph() -> Graph {
+        let version = output(cargo().arg("-vV")).unwrap();
+        let host = version
+            .lines()
+            .find_map(|line| line.strip_prefix("host: "))
+            .unwrap();
+        let metadata = json(cargo().args([
+            "metadata",
+            "--format-version",
+            "1",
+            "--filter-platform",
+            host,
+        ]));
+        Graph::new(&metadata.unwrap()).unwrap()
+    }
+
+    #[test]
+    fn each_crate_uses_only_the_layers_below_it() {
+        let folders = std::fs::read_dir(root().join("crates")).unwrap();
+        let crates = folders.filter(|folder| folder.as_ref().unwrap().path().is_dir());
+        assert_eq!(crates.count(), LAYERS.len() + 1, "give each crate a layer");
+        let graph = graph();
+        for (name, allowed) in LAYERS {
+            let ours = LAYERS
+                .iter()
+                .map(|(used, _)| used)
+                .filter(|&&used| graph.0[*name].contains(used));
+            for used in ours {
+                assert!(
+                    BASE.contains(used) || allowed.contains(used),
+                    "{name} may not use {used}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn numerical_crates_know_no_command_line_tables_or_pages() {
+        let graph = graph();
+        for name in NUMERICAL {
+            assert_eq!(graph.interface_of(name), [""; 0], "{name}");
+        }
+        assert_eq!(graph.interface_of("otrisk"), INTERFACE);
+    }
+}
