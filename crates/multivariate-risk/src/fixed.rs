@@ -16,12 +16,12 @@ pub(crate) const MOST_PAIRS: u64 = 2_000_000_000;
 ///
 /// ```
 /// use multivariate_risk::{Baseline, FixedBaseline, Sample};
-/// use nalgebra::dmatrix;
+/// use nalgebra::DMatrix;
 ///
 /// let mut worst_half = FixedBaseline::new(&Baseline::shortfall(0.5)?.to_points(2, 0, 0)?)?;
-/// let coupling = worst_half.couple(&Sample::new(dmatrix![1.0, 0.0; 2.0, 3.0])?)?;
+/// let coupling = worst_half.couple(&Sample::new(DMatrix::from_row_slice(2, 2, &[1.0, 0.0, 2.0, 3.0]))?)?;
 /// assert_eq!(coupling.value(), 5.0);
-/// assert_eq!(coupling.ranks(), &dmatrix![0.0, 0.0; 2.0, 2.0]);
+/// assert_eq!(coupling.ranks(), &DMatrix::from_row_slice(2, 2, &[0.0, 0.0, 2.0, 2.0]));
 /// # Ok::<(), multivariate_risk::Error>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -125,8 +125,12 @@ impl FixedBaseline {
         )?;
         let standardise = |law: &Sites| Standardised::new(law.points(), law.masses(), law.median());
         let (losses, points) = (standardise(sites), standardise(&self.points));
-        let scores = Scores::new(&losses.points, &points.points);
-        let transport = exact::solve(sites.masses(), self.points.masses(), &scores)?;
+        let scores = Scores::new(&losses.points, &points.points)?;
+        let (from, to) = (sites.masses(), self.points.masses());
+        let transport = match &self.potentials {
+            Some(last) => exact::solve_from(from, to, &scores, last)?,
+            None => exact::solve(from, to, &scores)?,
+        };
         self.potentials = Some(transport.target_potentials().to_vec());
         Ok((transport, losses.scale * points.scale))
     }

@@ -12,9 +12,9 @@
 //!
 //! ```
 //! use multivariate_risk::{Baseline, Options, Sample, maximal_correlation};
-//! use nalgebra::dmatrix;
+//! use nalgebra::DMatrix;
 //!
-//! let losses = Sample::new(dmatrix![0.0, 0.0; 1.0, 1.0; 2.0, 2.0])?;
+//! let losses = Sample::new(DMatrix::from_row_slice(3, 2, &[0.0, 0.0, 1.0, 1.0, 2.0, 2.0]))?;
 //! let risk = maximal_correlation(&losses, &Baseline::uniform(), &Options::default())?;
 //! assert!((risk.value() - 1.3037792974).abs() < 1e-8);
 //! assert_eq!(risk.quantile(&[0.9, 0.8])?, [2.0, 2.0]);

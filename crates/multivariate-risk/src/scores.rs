@@ -1,25 +1,24 @@
 //! Exact transport between two finite sets of points, for the score `u . y`.
 
 use nalgebra::DMatrix;
-use ot_core::{Costs, Flow};
-use pulp::Arch;
+use ot_core::{Costs, Error, Flow, Points};
+use pulp::{Arch, Simd, WithSimd};
 
 /// Targets scored at once, so that their sums stay in registers.
 const BLOCK: usize = 32;
 
 /// Minus the score of each source against each target, worked out on demand.
 pub struct Scores {
-    /// One source to a column.
-    sources: DMatrix<f64>,
+    sources: Points,
+    targets: Points,
     /// For each block of targets and each coordinate, the negated values.
     blocks: Vec<[f64; BLOCK]>,
-    targets: usize,
     arch: Arch,
 }
 
 impl Scores {
     /// Both tables have one point to a row.
-    pub fn new(sources: &DMatrix<f64>, targets: &DMatrix<f64>) -> Self {
+    pub fn new(sources: &DMatrix<f64>, targets: &DMatrix<f64>) -> Result<Self, Error> {
         let (count, dimension) = targets.shape();
         let block = |at: usize| {
             let (first, axis) = (at / dimension * BLOCK, at % dimension);
@@ -29,44 +28,68 @@ impl Scores {
                     .map_or(0.0, |value| -value)
             })
         };
-        Self {
-            sources: sources.transpose(),
+        let points = |table: &DMatrix<f64>| Points::new(dimension, table.transpose().data.into());
+        Ok(Self {
+            sources: points(sources)?,
             blocks: (0..count.div_ceil(BLOCK) * dimension).map(block).collect(),
-            targets: count,
+            targets: points(targets)?,
             arch: Arch::new(),
-        }
+        })
     }
 }
 
 impl Costs for Scores {
     fn shape(&self) -> (usize, usize) {
-        (self.sources.ncols(), self.targets)
+        (self.sources.count(), self.targets.count())
+    }
+
+    fn points(&self) -> Option<(&Points, &Points)> {
+        Some((&self.sources, &self.targets))
     }
 
     fn row<'a>(&'a self, source: usize, buffer: &'a mut [f64]) -> &'a [f64] {
-        let dimension = self.sources.nrows();
-        let point = &self.sources.as_slice()[source * dimension..][..dimension];
-        self.arch.dispatch(
-            #[inline(always)]
-            || {
-                for (costs, block) in buffer
-                    .chunks_mut(BLOCK)
-                    .zip(self.blocks.chunks_exact(dimension))
-                {
-                    let mut sums = [0.0; BLOCK];
-                    for (coordinate, values) in point.iter().zip(block) {
-                        for (sum, value) in sums.iter_mut().zip(values) {
-                            *sum += coordinate * value;
-                        }
-                    }
-                    match <&mut [f64; BLOCK]>::try_from(&mut *costs) {
-                        Ok(whole) => *whole = sums,
-                        Err(_) => costs.copy_from_slice(&sums[..costs.len()]),
-                    }
-                }
-            },
-        );
+        let point = self.sources.point(source);
+        self.arch.dispatch(Row {
+            point,
+            blocks: &self.blocks,
+            costs: buffer,
+        });
         buffer
+    }
+}
+
+struct Row<'a> {
+    point: &'a [f64],
+    blocks: &'a [[f64; BLOCK]],
+    costs: &'a mut [f64],
+}
+
+impl WithSimd for Row<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (costs, block) in self
+            .costs
+            .chunks_mut(BLOCK)
+            .zip(self.blocks.chunks_exact(self.point.len()))
+        {
+            let mut sums = [0.0; BLOCK];
+            for (&coordinate, values) in self.point.iter().zip(block) {
+                let coordinate = simd.splat_f64s(coordinate);
+                for (sum, &value) in S::as_mut_simd_f64s(&mut sums)
+                    .0
+                    .iter_mut()
+                    .zip(S::as_simd_f64s(values).0)
+                {
+                    *sum = simd.mul_add_e_f64s(coordinate, value, *sum);
+                }
+            }
+            match <&mut [f64; BLOCK]>::try_from(&mut *costs) {
+                Ok(whole) => *whole = sums,
+                Err(_) => costs.copy_from_slice(&sums[..costs.len()]),
+            }
+        }
     }
 }
 

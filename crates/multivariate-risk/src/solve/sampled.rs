@@ -45,11 +45,11 @@ pub fn solve(sites: &Sites, marginal: Marginal, options: &Options) -> Result<Sol
     let transport = exact::solve(
         &shares,
         sites.masses(),
-        &Scores::new(&points, &losses.points),
+        &Scores::new(&points, &losses.points)?,
     )?;
     let mut fresh = Vec::new();
     for stream in 1..=FRESH_SETS {
-        let scores = Scores::new(&centred_points(stream)?, &losses.points);
+        let scores = Scores::new(&centred_points(stream)?, &losses.points)?;
         fresh.push(
             -certify(
                 &shares,

@@ -1,8 +1,8 @@
 use multivariate_risk::{Baseline, Gaussian, NormalBaseline, Sample, Shares, spectral};
-use nalgebra::{DMatrix, DVector, dmatrix};
+use nalgebra::{DMatrix, DVector};
 use otrisk_numerics::normal;
 
-use crate::{assert_close, made_up, measure, sample};
+use crate::{assert_close, made_up, measure, sample, table};
 
 fn centred(covariance: DMatrix<f64>) -> Gaussian {
     Gaussian::new(DVector::zeros(covariance.nrows()), &covariance).unwrap()
@@ -10,10 +10,12 @@ fn centred(covariance: DMatrix<f64>) -> Gaussian {
 
 #[test]
 fn normal_losses_match_the_reference_value() {
-    let baseline = NormalBaseline::new(centred(
-        dmatrix![2.0, 0.3, 0.0; 0.3, 1.0, -0.2; 0.0, -0.2, 0.5],
-    ));
-    let losses = centred(dmatrix![1.0, 0.5, 0.2; 0.5, 2.0, 0.4; 0.2, 0.4, 3.0]);
+    let baseline = NormalBaseline::new(centred(table(&[
+        [2.0, 0.3, 0.0],
+        [0.3, 1.0, -0.2],
+        [0.0, -0.2, 0.5],
+    ])));
+    let losses = centred(table(&[[1.0, 0.5, 0.2], [0.5, 2.0, 0.4], [0.2, 0.4, 3.0]]));
     assert_close(
         baseline.maximal_correlation(&losses).unwrap(),
         3.979_603_282_930,
@@ -28,10 +30,10 @@ fn normal_losses_match_the_reference_value() {
 
 #[test]
 fn comonotonic_normal_risks_add_and_so_do_their_quantiles() {
-    let baseline = NormalBaseline::new(centred(dmatrix![2.0, 0.3; 0.3, 1.0]));
+    let baseline = NormalBaseline::new(centred(table(&[[2.0, 0.3], [0.3, 1.0]])));
     let (first, second) = (
-        centred(dmatrix![1.0, 0.8; 0.8, 1.0]),
-        centred(dmatrix![3.0, -1.0; -1.0, 1.0]),
+        centred(table(&[[1.0, 0.8], [0.8, 1.0]])),
+        centred(table(&[[3.0, -1.0], [-1.0, 1.0]])),
     );
     let joint = baseline.comonotonic_covariance(&first, &second).unwrap();
     let sum = centred(first.covariance() + second.covariance() + &joint + joint.transpose());
@@ -70,7 +72,13 @@ fn one_column_gives_the_spectral_measure_of_its_baseline() {
 
 #[test]
 fn shortfall_counts_the_part_of_a_row_at_the_edge_of_the_tail() {
-    let losses = sample(dmatrix![0.0, 0.0; 1.0, 0.0; 0.0, 2.0; 3.0, 0.0; 1.0, 3.0]);
+    let losses = sample(table(&[
+        [0.0, 0.0],
+        [1.0, 0.0],
+        [0.0, 2.0],
+        [3.0, 0.0],
+        [1.0, 3.0],
+    ]));
     let risk = measure(&losses, &Baseline::shortfall(0.25).unwrap());
     assert_close(risk.value(), 3.8, 1e-14);
     assert_close(risk.contributions()[1], 2.4, 1e-14);
@@ -84,7 +92,7 @@ fn shortfall_counts_the_part_of_a_row_at_the_edge_of_the_tail() {
 #[test]
 fn rows_that_tie_at_the_edge_share_the_tail() {
     let risk = measure(
-        &sample(dmatrix![0.1, 0.2; 0.3, 0.0; 0.0, 0.0]),
+        &sample(table(&[[0.1, 0.2], [0.3, 0.0], [0.0, 0.0]])),
         &Baseline::shortfall(0.1).unwrap(),
     );
     assert_close(risk.contributions()[0], 0.2, 1e-14);
@@ -108,7 +116,7 @@ fn the_shortfall_formula_agrees_with_transport_to_its_two_points() {
 fn hard_tables_reduce_to_simple_ones() {
     let value = |values: DMatrix<f64>| measure(&sample(values), &Baseline::uniform()).value();
     let pair = made_up(80, 2, 3);
-    assert_close(value(dmatrix![3.0, -1.0, 4.0, 1.0, 5.0]), 6.0, 1e-14);
+    assert_close(value(table(&[[3.0, -1.0, 4.0, 1.0, 5.0]])), 6.0, 1e-14);
     assert_close(
         value(pair.clone().insert_columns(1, 3, 7.0)),
         value(pair.clone()) + 10.5,
@@ -116,9 +124,9 @@ fn hard_tables_reduce_to_simple_ones() {
     );
     assert_close(value(pair.add_scalar(1e9)) - 1e9, value(pair.clone()), 1e-6);
 
-    let repeated = sample(dmatrix![1.0, 2.0; 0.0, 5.0; 1.0, 2.0]);
+    let repeated = sample(table(&[[1.0, 2.0], [0.0, 5.0], [1.0, 2.0]]));
     let merged = Sample::weighted(
-        dmatrix![1.0, 2.0; 0.0, 5.0],
+        table(&[[1.0, 2.0], [0.0, 5.0]]),
         Shares::from_weights([2.0, 1.0]).unwrap(),
     )
     .unwrap();

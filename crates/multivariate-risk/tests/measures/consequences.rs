@@ -3,9 +3,9 @@
 use multivariate_risk::{
     Baseline, Error, FixedBaseline, Options, Sample, Shares, aggregate, penalised_maximum,
 };
-use nalgebra::{DMatrix, dmatrix};
+use nalgebra::DMatrix;
 
-use crate::{assert_close, made_up, measure, sample};
+use crate::{assert_close, made_up, measure, sample, table};
 
 #[test]
 fn the_quantile_at_a_rank_is_its_row() {
@@ -66,7 +66,7 @@ fn a_contribution_is_the_derivative_in_its_column() {
 
 #[test]
 fn a_row_of_no_weight_is_ranked_but_never_extreme() {
-    let values = dmatrix![0.0, 0.0; 1.0, 1.0; 5.0, 4.0; 90.0, 90.0];
+    let values = table(&[[0.0, 0.0], [1.0, 1.0], [5.0, 4.0], [90.0, 90.0]]);
     let losses =
         Sample::weighted(values, Shares::from_weights([1.0, 1.0, 1.0, 0.0]).unwrap()).unwrap();
     let risk = measure(&losses, &Baseline::uniform());
@@ -127,8 +127,8 @@ fn ranks_are_a_subgradient_even_where_columns_are_zero() {
 
 #[test]
 fn monotonicity_depends_on_the_cone() {
-    let (orthant, swap) = (DMatrix::identity(2, 2), dmatrix![1.0, -1.0]);
-    let points = Baseline::points(sample(dmatrix![2.0, 1.0; 1.0, -1.0]));
+    let (orthant, swap) = (DMatrix::identity(2, 2), table(&[[1.0, -1.0]]));
+    let points = Baseline::points(sample(table(&[[2.0, 1.0], [1.0, -1.0]])));
     let baselines = [
         Baseline::uniform(),
         Baseline::gaussian(),
@@ -152,7 +152,7 @@ fn a_convex_measure_turns_to_the_harsher_baseline_as_losses_grow() {
     ];
     let worst = |scale: f64| {
         penalised_maximum(
-            &sample(dmatrix![0.0; 2.0] * scale),
+            &sample(table(&[[0.0], [2.0]]) * scale),
             &baselines,
             &Options::default(),
         )
@@ -165,7 +165,7 @@ fn a_convex_measure_turns_to_the_harsher_baseline_as_losses_grow() {
 #[test]
 fn bad_input_is_refused() {
     assert!(matches!(
-        Sample::new(dmatrix![1.0, 2.0; f64::NAN, 0.0]),
+        Sample::new(table(&[[1.0, 2.0], [f64::NAN, 0.0]])),
         Err(Error::Entry {
             row: 1,
             column: 0,
@@ -179,7 +179,7 @@ fn bad_input_is_refused() {
             .all(|&tail| Baseline::shortfall(tail).is_err())
     );
     assert!(
-        measure(&sample(dmatrix![1.0, 2.0]), &Baseline::uniform())
+        measure(&sample(table(&[[1.0, 2.0]])), &Baseline::uniform())
             .quantile(&[0.5])
             .is_err()
     );

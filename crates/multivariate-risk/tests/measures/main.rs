@@ -11,6 +11,10 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+fn table<const D: usize>(rows: &[[f64; D]]) -> DMatrix<f64> {
+    DMatrix::from_row_slice(rows.len(), D, rows.as_flattened())
+}
+
 fn sample(values: DMatrix<f64>) -> Sample {
     Sample::new(values).unwrap()
 }

@@ -12,11 +12,11 @@
 //! polygons or polyhedra, so their masses are exact and certify the answer.
 //!
 //! ```
-//! use nalgebra::dmatrix;
+//! use nalgebra::DMatrix;
 //! use ot_core::semi_discrete::{Method, Sites, UniformBox};
 //! use otrisk_simplex::Shares;
 //!
-//! let sites = Sites::new(&dmatrix![0.0, 5.0; 1.0, 5.0], &Shares::from_weights([1.0, 3.0])?)?;
+//! let sites = Sites::new(&DMatrix::from_row_slice(2, 2, &[0.0, 5.0, 1.0, 5.0]), &Shares::from_weights([1.0, 3.0])?)?;
 //! let partition = UniformBox::unit(2).partition(&sites, Method::Newton)?;
 //! // The left quarter of the square goes to the left site.
 //! assert!((partition.centroids()[(0, 0)] - 0.125).abs() < 1e-9);

@@ -1,11 +1,15 @@
 //! Partitions of a box, against closed forms and against discrete transport from a fine grid.
 
-use nalgebra::{DMatrix, dmatrix};
+use nalgebra::DMatrix;
 use ot_core::semi_discrete::{Error, Method, Partition, Sites, UniformBox};
 use ot_core::{CostMatrix, exact};
 use otrisk_simplex::Shares;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
+
+fn table<const D: usize>(rows: &[[f64; D]]) -> DMatrix<f64> {
+    DMatrix::from_row_slice(rows.len(), D, rows.as_flattened())
+}
 
 fn even(points: &DMatrix<f64>) -> Sites {
     Sites::new(points, &Shares::uniform(points.nrows()).unwrap()).unwrap()
@@ -65,7 +69,7 @@ fn a_regular_grid_divides_the_cube_into_equal_boxes() {
 
 #[test]
 fn three_points_on_the_diagonal_give_three_strips() {
-    let sites = even(&dmatrix![0.0, 0.0; 1.0, 1.0; 2.0, 2.0]);
+    let sites = even(&table(&[[0.0, 0.0], [1.0, 1.0], [2.0, 2.0]]));
     let partition = solved(&sites);
     assert!((score(&sites, &partition) - 1.303_779_297_4).abs() < 1e-9);
     let outlines = UniformBox::unit(2)
@@ -116,7 +120,7 @@ fn each_site_wins_at_its_centroid_in_any_box() {
             site
         );
     }
-    assert!((partition.centroids().row_mean() - dmatrix![1.0, 2.25, 5.0]).amax() < 1e-7);
+    assert!((partition.centroids().row_mean() - table(&[[1.0, 2.25, 5.0]])).amax() < 1e-7);
 }
 
 #[test]
@@ -190,10 +194,11 @@ fn a_distant_outlier_leaves_the_other_prices_precise() {
 
 #[test]
 fn repeated_points_merge_and_weightless_ones_are_set_aside() {
-    let sites = weighted(&dmatrix![1.0, 0.0; 5.0, 5.0; 1.0, -0.0; 0.0, 2.0], |row| {
-        f64::from(row != 1)
-    });
-    assert_eq!(sites.points(), &dmatrix![0.0, 2.0; 1.0, 0.0]);
+    let sites = weighted(
+        &table(&[[1.0, 0.0], [5.0, 5.0], [1.0, -0.0], [0.0, 2.0]]),
+        |row| f64::from(row != 1),
+    );
+    assert_eq!(sites.points(), &table(&[[0.0, 2.0], [1.0, 0.0]]));
     assert_eq!(
         [0, 1, 2, 3].map(|row| sites.site_of(row)),
         [Some(1), None, Some(1), Some(0)]
@@ -208,7 +213,7 @@ fn what_cannot_be_solved_is_refused() {
     };
     let one = Shares::uniform(1).unwrap();
     assert!(matches!(
-        Sites::new(&dmatrix![0.0, f64::NAN], &one),
+        Sites::new(&table(&[[0.0, f64::NAN]]), &one),
         Err(Error::Coordinate {
             row: 0,
             column: 1,
@@ -216,7 +221,7 @@ fn what_cannot_be_solved_is_refused() {
         })
     ));
     assert!(matches!(
-        Sites::new(&dmatrix![0.0; 1.0], &one),
+        Sites::new(&table(&[[0.0], [1.0]]), &one),
         Err(Error::MassCount { .. })
     ));
     assert_eq!(UniformBox::new(&[0.0], &[0.0]), Err(Error::Bounds));
