@@ -242,6 +242,12 @@ fn headings(grid: &Grid, start: Start, is_text: bool) -> Vec<Heading> {
         true => rows[0].width(),
         false => rows.iter().map(|row| row.width()).max().unwrap_or(0),
     };
+    let mut is_used = vec![false; width];
+    for &row in rows {
+        for (is_used, field) in is_used.iter_mut().zip(grid.fields(row)) {
+            *is_used = *is_used || !field.is_blank();
+        }
+    }
     let heading = |position: usize| {
         let text = grid.field(rows[0], position).text();
         let is_named = start.is_header && !text.is_empty();
@@ -249,10 +255,7 @@ fn headings(grid: &Grid, start: Start, is_text: bool) -> Vec<Heading> {
             true => text.split_whitespace().collect::<Vec<_>>().join(" "),
             false => format!("column {}", position + 1),
         };
-        let is_used = rows
-            .iter()
-            .any(|&row| !grid.field(row, position).is_blank());
-        is_used.then_some(Heading {
+        is_used[position].then_some(Heading {
             name,
             is_named,
             position,

@@ -147,6 +147,10 @@ fn suspicion(shape: &Shape<'_>, rows: &[Row], index: usize) -> Option<Suspicion>
 /// What a label says besides "total", if that is its first or last word.
 fn beside_total(label: &str) -> Option<String> {
     let is_total = |word: &str| {
+        // Ids and ratings are most of what is asked about, and end here.
+        if word.len() < 3 || word.ends_with(|c: char| c.is_ascii_digit()) {
+            return false;
+        }
         let is_same = |total: &&str| word.eq_ignore_ascii_case(total);
         TOTAL_WORDS.iter().any(is_same)
             || (!word.is_ascii() && TOTAL_WORDS.contains(&word.to_lowercase().as_str()))

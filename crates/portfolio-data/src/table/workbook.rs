@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
+use std::panic::catch_unwind;
 
 use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Sheets, Xlsx};
 use zip::ZipArchive;
@@ -26,6 +27,16 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 
 /// Reads the sheet that holds the table, and names it if the workbook has several.
 pub(super) fn read(
+    file: &str,
+    bytes: &[u8],
+    options: &ReadOptions,
+) -> Result<(Grid, Option<String>), Error> {
+    // calamine indexes past the end of some damaged xls records.
+    catch_unwind(|| read_sheet(file, bytes, options))
+        .unwrap_or_else(|_| Err(damaged(file, "a record is cut short")))
+}
+
+fn read_sheet(
     file: &str,
     bytes: &[u8],
     options: &ReadOptions,

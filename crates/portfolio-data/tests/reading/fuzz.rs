@@ -130,11 +130,13 @@ proptest! {
         }
     }
 
+    /// An xls file has no checksum, so the damage reaches the reader.
     #[test]
-    fn a_workbook_with_changed_bytes_is_read_or_refused(at: prop::sample::Index, byte: u8) {
-        static SAMPLE: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(crate::workbooks::sample);
-        let mut bytes = SAMPLE.clone();
-        *at.get_mut(&mut bytes) = byte;
+    fn a_workbook_with_changed_bytes_is_read_or_refused(changes: [(prop::sample::Index, u8); 3]) {
+        let mut bytes = include_bytes!("made-up.xls").to_vec();
+        for (at, byte) in changes {
+            *at.get_mut(&mut bytes) = byte;
+        }
         if let Ok(table) = read(bytes) {
             exercise(&table);
         }

@@ -20,7 +20,7 @@ fn loans<'a>(workbook: &'a mut Workbook, name: &str) -> &'a mut Worksheet {
     sheet
 }
 
-pub fn sample() -> Vec<u8> {
+fn sample() -> Vec<u8> {
     let mut workbook = Workbook::new();
     loans(&mut workbook, "Loans");
     workbook.save_to_buffer().unwrap()
@@ -141,6 +141,13 @@ fn open_document_and_old_excel_sheets_are_read() {
             "2031-02-01"
         );
     }
+}
+
+#[test]
+fn a_record_of_the_wrong_length_in_an_xls_file_is_refused() {
+    let mut bytes = include_bytes!("made-up.xls").to_vec();
+    bytes[1514] = 41;
+    assert_refused(read(bytes), &["damaged", "cut short"]);
 }
 
 #[test]
