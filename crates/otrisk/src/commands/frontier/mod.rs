@@ -61,7 +61,9 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
                 .join("\n"),
         )
         .summary(table.to_text());
-    Ok(output.page(report::page(&frontier, &table)).table(table))
+    Ok(output
+        .page(report::page(&frontier, &table, args.request.title_suffix()))
+        .table(table))
 }
 
 impl Frontier<'_> {

@@ -6,11 +6,11 @@ use otrisk_report::{Axis, Chart, Format, Page, Series, Table};
 use super::Frontier;
 use crate::commands::plan::{describe_inputs, in_currency, year_axis};
 
-const MOST_LINES: usize = 5;
+const MOST_LINES: usize = 6;
 
-pub fn page(frontier: &Frontier, table: &Table) -> Page {
+pub fn page(frontier: &Frontier, table: &Table, title_suffix: &str) -> Page {
     let scenario = frontier.scenario;
-    let mut page = Page::new("The cost of ambition");
+    let mut page = Page::new(format!("The cost of ambition{title_suffix}"));
     for sentence in frontier.headline() {
         page.lead(sentence);
     }

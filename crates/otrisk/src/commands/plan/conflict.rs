@@ -46,7 +46,8 @@ fn output(conflict: &Conflict, scenario: &Scenario, seconds: f64) -> Output {
     if !clashes.is_empty() {
         page.section("The conflict").table(&table).paragraph(
             "Each row moves one limit and leaves the rest as they are. The values are rounded towards the \
-             looser side, so they can be copied into the scenario. Limits that are not listed take no part in this conflict.",
+             looser side, so they can be used as they stand; in the scenario, write 30% as 0.3. \
+             Limits that are not listed take no part in this conflict.",
         );
         output = output.summary(table.to_text()).table(table);
     }

@@ -83,14 +83,14 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     let compare = args.compare || context.writes_files() || context.prints_summary();
     let answer = Answer::new(&scenario, solution, stop, compare, &session, context)?;
     drop(session);
-    let output = present(&answer, args.request.is_example(), context)?;
+    let output = present(&answer, args.request.title_suffix(), context)?;
     match answer.stop {
         None => Ok(output),
         Some(message) => Err(Failure::stopped(message).with(output)),
     }
 }
 
-fn present(answer: &Answer, made_up: bool, context: &Context) -> Result<Output, Failure> {
+fn present(answer: &Answer, title_suffix: &str, context: &Context) -> Result<Output, Failure> {
     let output = Output::new(json::results(answer)).summary(summary::text(answer));
     if !context.writes_files() {
         return Ok(output);
@@ -108,7 +108,7 @@ fn present(answer: &Answer, made_up: bool, context: &Context) -> Result<Output, 
     }
     let workbook = otrisk_report::workbook(std::iter::once(&about).chain(sheets))?;
     let output = output
-        .page(report::page(answer, made_up))
+        .page(report::page(answer, title_suffix))
         .file("plan.xlsx", workbook);
     Ok(tables.into_iter().fold(output, Output::table))
 }

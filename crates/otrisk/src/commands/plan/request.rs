@@ -75,8 +75,13 @@ impl Request {
         }
     }
 
-    pub fn is_example(&self) -> bool {
-        self.scenario.is_none()
+    /// What a report's title ends with, so that an example is not taken for a real book.
+    pub fn title_suffix(&self) -> &'static str {
+        if self.scenario.is_none() {
+            " (made-up example)"
+        } else {
+            ""
+        }
     }
 
     /// Starts the clock and the status line, and takes over Ctrl-C.

@@ -15,10 +15,9 @@ use crate::scenario::Scenario;
 /// Rows of a long table that the page shows. The files hold them all.
 const ROWS_SHOWN: usize = 12;
 
-pub fn page(answer: &Answer, made_up: bool) -> Page {
-    let label = if made_up { " (made-up example)" } else { "" };
+pub fn page(answer: &Answer, title_suffix: &str) -> Page {
     let mut page = Page::new(format!(
-        "Transition plan, {} to {}{label}",
+        "Transition plan, {} to {}{title_suffix}",
         answer.today().year,
         answer.last().year
     ));
