@@ -398,3 +398,29 @@ fn bad_options_are_refused() {
         .write("book.csv", "a,b\n")
         .refuses(&["plan", "book.csv"], &["otrisk init"]);
 }
+
+#[test]
+fn simulated_risk_comes_with_an_error_that_covers_another_seed() {
+    let sandbox = Sandbox::new();
+    let scenario = "format = 1\nyears = [2025, 2030]\n[cells]\nfile = \"cells.csv\"\nbetter = \"lower\"\n\
+                    [cost]\nfixed = 1\n[risk]\nmeasure = \"es\"\nsectors = \"sectors.csv\"\n";
+    sandbox
+        .write("scenario.toml", scenario)
+        .write("cells.csv", "sector,score,now\nA,30,1\nB,10,1\n")
+        .write(
+            "sectors.csv",
+            "sector,pd,loading_x,loading_y\nA,0.02,0.5,0.1\nB,0.01,0.1,0.5\n",
+        );
+    let [first, second] =
+        ["1", "2"].map(|seed| sandbox.solve(&["plan", "scenario.toml", "--seed", seed]));
+    let difference = (number(&first["risk"][1]) - number(&second["risk"][1])).abs();
+    let error = number(&first["risk_standard_error"][1]);
+    assert!(
+        difference > 0.0 && difference < 5.0 * error,
+        "{difference} against {error}"
+    );
+    assert_mentions(
+        &sandbox.run(&["plan", "scenario.toml"]).exits(0).stdout,
+        &["standard error"],
+    );
+}
