@@ -1,5 +1,22 @@
-//! The figures of Ekeland, Galichon and Henry.
+//! The illustrations of Ekeland, Galichon and Henry (2012).
+
+mod gaussian;
+mod neutrality;
+mod partitions;
 
 use super::Experiment;
 
-pub const EXPERIMENTS: &[Experiment] = &[];
+pub const EXPERIMENTS: &[Experiment] = &[
+    Experiment {
+        name: "partitions",
+        run: partitions::run,
+    },
+    Experiment {
+        name: "gaussian-curves",
+        run: gaussian::run,
+    },
+    Experiment {
+        name: "structure-neutrality",
+        run: neutrality::run,
+    },
+];
