@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use super::cell::{Cell, HalfSpace};
-use super::cloud::Cloud;
-use super::laplacian::{Edge, Graph};
+use super::cloud::{Cloud, Site};
+use super::laplacian::{Edge, Graph, Laplacian};
 use super::price::Price;
 use super::tree::{Searcher, Tree};
-use super::vector::{dot, minus};
+use super::vector::{dot, minus, sum_of_sizes};
 
 /// Cells given to a thread at a time.
 const BATCH: usize = 128;
@@ -87,6 +87,22 @@ impl<const D: usize> Diagram<D> {
             centroids: &self.centroids,
             faces: Some(&self.faces),
         }
+    }
+
+    /// The Hessian of the objective.
+    pub fn laplacian(&self, cloud: &Cloud<D>) -> Laplacian {
+        let gap = |(index, site): (usize, &Site<D>)| {
+            let neighbours = self
+                .faces
+                .edges(index)
+                .iter()
+                .map(|edge| cloud.sites[edge.to as usize].point);
+            neighbours
+                .map(|point| sum_of_sizes(minus(point, site.point)))
+                .fold(f64::INFINITY, f64::min)
+        };
+        let gaps: Vec<f64> = cloud.sites.iter().enumerate().map(gap).collect();
+        Laplacian::of_faces(&self.faces, &gaps)
     }
 
     /// Each cell's mass less its target, which is minus the gradient of the objective.

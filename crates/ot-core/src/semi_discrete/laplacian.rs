@@ -90,17 +90,15 @@ pub struct Laplacian {
 }
 
 impl Laplacian {
-    /// Both cells measure the face between them, and the one of greater degree is believed. To a
-    /// distant site, two close sites raise almost the same wall, and it cannot tell where one ends.
-    pub fn of_faces(faces: &Graph) -> Self {
-        let degree = |node| faces.edges(node).iter().map(|edge| edge.weight).sum();
-        let degrees: Vec<f32> = (0..faces.len()).map(degree).collect();
+    /// Both cells measure the face between them, and the one with the nearer neighbour, by `gaps`,
+    /// is believed. To a distant site two close sites raise almost the same wall, and it cannot tell
+    /// where one ends.
+    pub fn of_faces(faces: &Graph, gaps: &[f64]) -> Self {
         let mut links = vec![(0, Edge::default()); faces.edges.len() + 1];
         let mut kept = 0;
         for_each_edge(faces, |node, other, weight| {
             links[kept] = link(node as u32, other as u32, weight);
-            kept +=
-                usize::from((degrees[node].to_bits(), node) > (degrees[other].to_bits(), other));
+            kept += usize::from((gaps[node].to_bits(), node) < (gaps[other].to_bits(), other));
         });
         Self::new(Graph::from_links(faces.len(), &links[..kept]))
     }

@@ -4,7 +4,6 @@ use super::Error;
 use super::cell::Cell;
 use super::cloud::Cloud;
 use super::diagram::{Diagram, MASS_FLOOR, MASS_TOLERANCE};
-use super::laplacian::Laplacian;
 use super::{multigrid, start};
 
 const MOST_STEPS: usize = 300;
@@ -157,17 +156,12 @@ fn direction<const D: usize>(
         *surplus -= rounding * site.mass;
     }
     let reduction = (0.1 * misfit.current).max(0.05 * needed).clamp(1e-5, 0.05);
-    multigrid::solve(
-        &Laplacian::of_faces(&diagram.faces),
-        surpluses,
-        |residual| {
-            let mut cells = residual.iter().zip(&diagram.masses).zip(&cloud.sites);
-            misfit.of(residual) <= reduction * misfit.current
-                && cells.all(|((entry, mass), site)| {
-                    entry.abs() <= WORST_RESIDUAL * mass.max(site.mass)
-                })
-        },
-    )
+    multigrid::solve(&diagram.laplacian(cloud), surpluses, |residual| {
+        let mut cells = residual.iter().zip(&diagram.masses).zip(&cloud.sites);
+        misfit.of(residual) <= reduction * misfit.current
+            && cells
+                .all(|((entry, mass), site)| entry.abs() <= WORST_RESIDUAL * mass.max(site.mass))
+    })
 }
 
 /// Halves the step until no cell nears empty and the misfit falls.

@@ -176,6 +176,17 @@ fn sites_may_all_but_coincide() {
 }
 
 #[test]
+fn close_sites_may_have_tiny_masses() {
+    let base = scattered(120, 2);
+    let clusters = DMatrix::from_fn(120, 2, |row, axis| {
+        (12.0 * base[(row / 4, axis)]).exp() * (1.0 + 5e-8 * base[(row, axis)])
+    });
+    solved(&weighted(&clusters, |row| {
+        0.1f64.powi((row * 7 % 13) as i32)
+    }));
+}
+
+#[test]
 fn tight_clusters_of_many_sites_converge() {
     let noise = scattered(900, 2);
     let clusters = noise.map_with_location(|row, axis, noise| {
