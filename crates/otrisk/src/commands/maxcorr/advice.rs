@@ -8,7 +8,7 @@ use super::losses::{Losses, counts_up};
 use crate::shell::Context;
 
 /// A column swamps the others when its spread is this many times theirs together.
-const SWAMPING: f64 = 10.0;
+const SWAMPING: f64 = 5.0;
 /// With fewer rows than this, a pattern down a column may be chance.
 const FEWEST_ROWS: usize = 20;
 /// A total may differ from the sum of its parts by this share, through rounding.

@@ -13,11 +13,13 @@ const MOST_DRAWN_ROWS: usize = 3000;
 /// More bars than this leave no room for their names.
 const MOST_BARS: usize = 25;
 /// The probability inside each contour.
-const CONTOURS: [f64; 3] = [0.25, 0.5, 0.9];
+const CONTOURS: [f64; 3] = [0.25, 0.5, 0.75];
 /// Points along each side of a contour.
 const CONTOUR_STEPS: usize = 40;
+/// The quantile jumps from row to row, so a contour is averaged over this many of its points.
+const SMOOTHING: usize = 9;
 /// The chart of contours reaches beyond the outermost by this share of its size.
-const MARGIN: f64 = 0.3;
+const MARGIN: f64 = 0.4;
 
 type Point = (f64, f64);
 
@@ -56,7 +58,7 @@ pub fn draw_quantile(page: &mut Page, measured: &Measured) -> Result<(), Failure
     let risk = maximal_correlation(&drawn, &Baseline::uniform(), &Options::default())?;
     page.paragraph(format!(
         "The vector quantile of {across} and {up} under the uniform baseline gives each row a cell of the unit square, with the row's probability as its area. \
-         The centre of the cell is the row's rank. Squares round the middle map to the quantile contours."
+         The centre of the cell is the row's rank. Squares round the middle map to the quantile contours, which are smoothed a little."
     ));
     if names.len() > 2 {
         page.paragraph("These are the two columns that vary most, taken on their own.");
@@ -170,5 +172,14 @@ fn contour(risk: &Risk, inside: f64) -> Result<Vec<Point>, Failure> {
         let loss = risk.quantile(&[0.5 + x, 0.5 + y])?;
         Ok((loss[0], loss[1]))
     };
-    (0..=4 * CONTOUR_STEPS).map(quantile).collect()
+    let jagged = (0..4 * CONTOUR_STEPS + SMOOTHING)
+        .map(quantile)
+        .collect::<Result<Vec<Point>, Failure>>()?;
+    let share = 1.0 / SMOOTHING as f64;
+    let mean = |run: &[Point]| {
+        run.iter().fold((0.0, 0.0), |sum, point| {
+            (sum.0 + share * point.0, sum.1 + share * point.1)
+        })
+    };
+    Ok(jagged.windows(SMOOTHING).map(mean).collect())
 }

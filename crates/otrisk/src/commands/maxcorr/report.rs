@@ -113,7 +113,7 @@ fn sentences(measured: &Measured) -> Vec<String> {
     };
     let mut sentences = vec![
         format!(
-            "The maximal correlation of {source} is {}, under the baseline {}.",
+            "The maximal correlation of {source} is {}, under the {} baseline.",
             AMOUNT.show(risk.value()),
             measured.baseline
         ),
