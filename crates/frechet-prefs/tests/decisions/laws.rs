@@ -115,6 +115,26 @@ fn a_sample_takes_the_lower_value_at_a_step_and_so_does_a_mixture() {
 }
 
 #[test]
+fn a_large_sample_is_integrated_to_full_accuracy() {
+    let count = 20_000.0;
+    let middles: Vec<f64> = (0..count as u32)
+        .map(|k| (f64::from(k) + 0.5) / count)
+        .collect();
+    let sample = Law::sample(&middles).unwrap();
+    assert_near(
+        sample.variance().unwrap(),
+        (1.0 - 1.0 / (count * count)) / 12.0,
+        1e-13,
+    );
+    let uniform = Law::pareto(0.25, 1.0, -1.0).unwrap();
+    assert_near(
+        sample.squared_distance(&uniform).unwrap(),
+        0.0625 + 1.0 / (12.0 * count * count),
+        1e-13,
+    );
+}
+
+#[test]
 fn a_table_of_a_logistic_law_is_exact_between_and_beyond_its_rows() {
     let logistic = |period: f64| 50.0 + 10.0 * (period - 1.0).ln();
     let rows = [100.0, 10.0, 250.0].map(|period| (period, logistic(period)));

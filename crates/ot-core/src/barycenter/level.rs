@@ -11,6 +11,10 @@ pub(super) const FAR_SCORE: f64 = 30.0;
 const SPLITS: [f64; 9] = [0.0, 2.0, 4.0, 6.0, 9.0, 13.0, 18.0, 24.0, FAR_SCORE];
 /// Relative to the mean of the integrand's absolute value.
 const INTEGRAL_TOLERANCE: f64 = 1e-11;
+/// The widest piece, in normal scores, that is tried with three points.
+const SLIVER_WIDTH: f64 = 2e-3;
+/// The most that those may differ from the midpoint rule, relatively. Their error is about its cube.
+const SLIVER_BEND: f64 = 1e-6;
 /// A tail that grows like `p^-a` is infinite from `a = 1`; this allows for rounding in `a`.
 const STEEPEST_TAIL: f64 = 1.0 - 1e-9;
 
@@ -114,18 +118,34 @@ pub(super) fn mean_over_levels(
     edges.dedup();
 
     let weighted = |score: f64| f(Level::from_score(score)) * normal::pdf(score);
-    let rough = |ends: &[f64]| (ends[1] - ends[0]) * weighted(ends[0].midpoint(ends[1])).abs();
-    let size: f64 = edges.windows(2).map(rough).sum();
+    let by_midpoint = |&[low, high]: &[f64; 2]| (high - low) * weighted(low.midpoint(high));
+    let rough: Vec<f64> = edges.array_windows().map(by_midpoint).collect();
+    let size: f64 = rough.iter().map(|piece| piece.abs()).sum();
     let allowed = (INTEGRAL_TOLERANCE * size / edges.len() as f64).max(noise);
     let tolerance = Tolerance::relative(INTEGRAL_TOLERANCE).or_absolute(allowed);
-    let pieces = edges
-        .windows(2)
-        .map(|ends| integrate(weighted, ends[0], ends[1], tolerance));
+    let piece = |(&[low, high], rough): (&[f64; 2], f64)| match sliver(weighted, low, high, rough) {
+        Some(value) => Ok(value),
+        None => integrate(weighted, low, high, tolerance),
+    };
+    let pieces = edges.array_windows().zip(rough).map(piece);
     match pieces.collect::<Result<Vec<_>, _>>() {
         Ok(pieces) => Ok(compensated_sum(pieces) + tails),
         Err(otrisk_numerics::Error::NotFinite { .. }) => Err(Error::Infinite),
         Err(error) => Err(error.into()),
     }
+}
+
+/// The three-point Gauss rule, if the piece is so narrow and `f` so straight that it is exact to
+/// rounding. A large sample cuts an integral into such pieces, one for each value.
+fn sliver(f: impl Fn(f64) -> f64, low: f64, high: f64, by_midpoint: f64) -> Option<f64> {
+    let width = high - low;
+    if width > SLIVER_WIDTH {
+        return None;
+    }
+    let (middle, offset) = (low.midpoint(high), width * 0.15f64.sqrt());
+    let bend = (width * (f(middle - offset) + f(middle + offset)) - 2.0 * by_midpoint) * 5.0 / 18.0;
+    (bend.abs() <= SLIVER_BEND * by_midpoint.abs() && bend.is_finite())
+        .then_some(by_midpoint + bend)
 }
 
 /// The integral beyond the last score on one `side`, where `f` is taken to follow a power law.
