@@ -88,6 +88,12 @@ pub enum Error {
         /// The least theta that works; infinite if none does.
         least_theta: f64,
     },
+    /// The penalty for raising the unresolved outcomes to the floor outweighs every utility.
+    #[error(
+        "the lower tail is too heavy for this utility: rare outcomes lie so far below the floor on \
+         worst cases that the result has no certainty equivalent; use a lighter tail"
+    )]
+    LowerTail,
     /// The loss outgrows the penalty.
     #[error(
         "the risk is infinite at gamma {gamma}; the largest gamma that works is just below {largest_gamma}"

@@ -85,11 +85,15 @@ impl<'a> Valuation<'a> {
             return Err(Error::UtilityScale { outcome: reference });
         }
         let scale = Scale { utility, reference };
+        let frechet = scale.worth(worst.mean_of(|outcome, _| scale.gain(outcome))? + penalty)?;
+        if !frechet.certainty_equivalent.is_finite() {
+            return Err(Error::LowerTail);
+        }
         Ok(Self {
             scale,
             barycenter,
             worst,
-            frechet: scale.worth(worst.mean_of(|outcome, _| scale.gain(outcome))? + penalty)?,
+            frechet,
             barycentric: scale.worth(scale.expected_gain(barycenter)?)?,
             marginal: worst.marginal_utility()?,
             unresolved_mass: worst.unresolved_mass()?,
@@ -159,6 +163,9 @@ impl<'a> Valuation<'a> {
         );
         let tilt = |outcome: f64| (-k * self.scale.gain(outcome.max(floor))).exp_m1();
         match self.barycenter.expect(&tilt, &[floor]) {
+            Err(barycenter::Error::Infinite) if floor.is_finite() => {
+                Err(Error::Overflow("the entropy charge"))
+            }
             Err(barycenter::Error::Infinite) => self.scale.worth(f64::NEG_INFINITY),
             mean => self.scale.worth(-mean?.ln_1p() / k),
         }

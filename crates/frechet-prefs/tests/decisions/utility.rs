@@ -169,6 +169,16 @@ fn unresolved_levels_take_the_critical_outcome() {
 }
 
 #[test]
+fn a_penalty_that_lifts_utility_past_its_bound_is_refused() {
+    let (law, cara) = (
+        Law::weighted_sample(&[-500.0, 1.0], &[1.0, 1999.0]).unwrap(),
+        Cara::new(1.0).unwrap(),
+    );
+    let refused = FrechetUtility::new(&cara, 50.0).unwrap().evaluate(&law);
+    assert!(matches!(refused, Err(Error::LowerTail)));
+}
+
+#[test]
 fn the_certainty_equivalent_survives_a_utility_that_has_levelled_off() {
     let (law, cara) = (Law::normal(200.0, 2.0).unwrap(), Cara::new(0.5).unwrap());
     assert_near(

@@ -38,7 +38,7 @@ pub fn output(names: &[&str], pricing: &Pricing, solve_seconds: f64) -> Output {
             "a year",
         ),
         (
-            "Conditional expected loss",
+            "Conditional loss",
             SHARE.show(loss.conditional_expected_loss),
             "of the limit, given a loss",
         ),

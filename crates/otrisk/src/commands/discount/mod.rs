@@ -101,13 +101,16 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     let names = models.names();
     let mut rising = curve.to_vec();
     rising.sort_by(|a, b| a.years.total_cmp(&b.years));
-    let far = &rising[rising.len() - 1];
+    let (near, far) = (&rising[0], &rising[rising.len() - 1]);
     let mut lead = format!(
-        "To year {} the rate is {}, against {} if the barycenter is trusted.",
-        far.years,
-        RATE.show(far.averse),
-        RATE.show(far.barycentric)
+        "The rate to year {} is {}, against {} if the barycenter is trusted.",
+        near.years,
+        RATE.show(near.averse),
+        RATE.show(near.barycentric)
     );
+    if far.years > near.years {
+        lead += &format!(" To year {} it is {}.", far.years, RATE.show(far.averse));
+    }
     if let Some(worth) = &worth {
         let (averse, barycentric) = (AMOUNT.show(worth.averse), AMOUNT.show(worth.barycentric));
         lead += &format!(" The cash flows are worth {averse} today, against {barycentric}.");

@@ -74,7 +74,8 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
             args.per_year
         )));
     }
-    let (place, values) = read(&args, context)?;
+    let (file, column, values) = read(&args, context)?;
+    let place = format!("{file}, column \"{column}\"");
     let start = Instant::now();
     let (name, fit) = match args.family {
         Family::Gev => ("GEV", Fit::gev(&values)),
@@ -87,7 +88,7 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
 
     let count = fit.observations().len();
     let lead = format!(
-        "A {name} law fitted to {count} values has the shape {}.",
+        "A {name} law fitted to {count} values of \"{column}\" has the shape {}.",
         Format::Fixed(3).show(fit.shape().value)
     );
     let (parameters, returns) = tables(&fit, &levels);
@@ -131,8 +132,8 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     })
 }
 
-/// The values, and the words that say where they are from.
-fn read(args: &Args, context: &Context) -> Result<(String, Vec<f64>), Failure> {
+/// The names of the file and of the column, and the values.
+fn read(args: &Args, context: &Context) -> Result<(String, String, Vec<f64>), Failure> {
     let (table, name) = match &args.file {
         Some(path) => {
             let name = args.column.as_deref();
@@ -154,10 +155,7 @@ fn read(args: &Args, context: &Context) -> Result<(String, Vec<f64>), Failure> {
     let column = numeric_column(&table, name, &[], "--column")?;
     let values = column.numbers()?;
     pass_on_notes(&table, context);
-    Ok((
-        format!("{}, column \"{}\"", table.name(), column.name()),
-        values,
-    ))
+    Ok((table.name().to_owned(), column.name().to_owned(), values))
 }
 
 /// The usual periods are passed over where they are too short for the data; the user's own are not.

@@ -75,7 +75,10 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     let mut losses = Table::new("expected_losses", "The expected loss under each model")
         .headed("model", "Model", Format::Plain)
         .headed("expected_loss", "Expected loss", AMOUNT);
-    losses.push(row!["Worst model", premium.worst_expected_loss]);
+    losses.push(row![
+        "Worst model at this gamma",
+        premium.worst_expected_loss
+    ]);
     losses.push(row!["Barycenter", premium.barycentric_value]);
     names
         .iter()

@@ -1,5 +1,7 @@
 //! The `utility` command.
 
+mod views;
+
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -7,13 +9,15 @@ use frechet_prefs::{
     Cara, Crra, FrechetUtility, ModelSet, PowerPenalty, REFUSED_MASS, Utility, Valuation,
     WARNING_MASS, Worth,
 };
-use otrisk_report::{Axis, Chart, Format, Page, Series, Table, row};
-use rayon::prelude::*;
+use otrisk_report::{Format, Page, Table, row};
 use serde_json::json;
 
-use super::models::charts::Levels;
 use super::models::{self, AMOUNT, Models, Source, failure};
 use crate::shell::{Context, Failure, Output};
+use views::{theta_chart, worst_case_chart, worst_case_table};
+
+/// Certainty equivalents that differ by less than this share differ by rounding.
+const ROUNDING: f64 = 1e-9;
 
 type Chosen = Arc<dyn Utility + Send>;
 
@@ -82,7 +86,10 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
     let k = args
         .entropy_aversion
         .unwrap_or(valuation.matching_entropy_aversion());
-    let entropic = valuation.hansen_sargent(k).map_err(failure)?;
+    let entropic = match valuation.hansen_sargent(k) {
+        Err(error @ frechet_prefs::Error::Parameter { .. }) if args.entropy_aversion.is_some() => return Err(error.into()),
+        other => other.map_err(|error| context.warn(format!("the Hansen-Sargent comparison is left out: {error}; try a smaller --entropy-aversion"))).ok(),
+    };
     let least_theta = preferences
         .least_theta(&blend, REFUSED_MASS)
         .map_err(failure)?;
@@ -110,12 +117,11 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
         ("Frechet", frechet),
         ("Barycenter, with no doubt", barycentric),
         ("Gilboa-Schmeidler (the worst model)", worst_model),
-        ("Hansen-Sargent (entropy)", entropic),
     ];
-    for (name, worth) in criteria
+    let criteria = criteria
         .into_iter()
-        .chain(names.iter().copied().zip(each.iter().copied()))
-    {
+        .chain(entropic.map(|worth| ("Hansen-Sargent (entropy)", worth)));
+    for (name, worth) in criteria.chain(names.iter().copied().zip(each.iter().copied())) {
         table.push(row![name, worth.utility, worth.certainty_equivalent]);
     }
     let lead = format!(
@@ -161,7 +167,7 @@ pub fn run(args: Args, context: &Context) -> Result<Output, Failure> {
         "worst_case_distance": valuation.worst_case_distance(),
         "expansion": expansion.map(|near| json!({ "utility": near.utility, "marginal_utility": near.marginal_utility })),
         "gilboa_schmeidler": rival(worst_model),
-        "hansen_sargent": rival(entropic),
+        "hansen_sargent": entropic.map(rival),
         "entropy_aversion": k,
         "models": names,
         "model_utilities": each.iter().map(|worth| worth.utility).collect::<Vec<_>>(),
@@ -212,61 +218,13 @@ fn warn(
             AMOUNT.show(valuation.worst_case().critical_outcome()),
         ));
     }
-    if valuation.frechet().certainty_equivalent > valuation.barycentric().certainty_equivalent
-        && valuation.frechet().utility > valuation.barycentric().utility
-    {
+    let [frechet, barycentric] =
+        [valuation.frechet(), valuation.barycentric()].map(|worth| worth.certainty_equivalent);
+    if frechet - barycentric > ROUNDING * frechet.abs() {
         context.warn(
             "the barycentric utility is below the Frechet utility, or minus infinity: it is ruled by rare \
              outcomes under the floor that worst cases keep to, and the Frechet utility understates them",
         );
     }
     Ok(())
-}
-
-fn worst_case_table(valuation: &Valuation, blend: &ModelSet) -> Table {
-    let mut table = Table::new("worst_case", "The worst case's quantiles")
-        .column("level", AMOUNT)
-        .column("barycenter", AMOUNT)
-        .column("worst_case", AMOUNT);
-    let levels = Levels::body();
-    for ((level, trusted), (_, worst)) in levels
-        .of(blend)
-        .into_iter()
-        .zip(levels.of(valuation.worst_case()))
-    {
-        table.push(row![level, trusted, worst]);
-    }
-    table
-}
-
-fn worst_case_chart(valuation: &Valuation, blend: &ModelSet) -> Chart {
-    let levels = Levels::body();
-    levels
-        .chart("The worst case beside the barycenter", "Payoff")
-        .line(Series::new("Barycenter", levels.of(blend)).solid())
-        .line(Series::new("Worst case", levels.of(valuation.worst_case())).dashed())
-}
-
-fn theta_chart(args: &Args, valuation: &Valuation, blend: &ModelSet, least_theta: f64) -> Chart {
-    const STEPS: i32 = 16;
-    let lowest = (1.001 * least_theta).max(0.03 * args.theta).min(args.theta);
-    let worth = |step: i32| {
-        let theta = lowest * (30.0 * args.theta / lowest).powf(f64::from(step) / f64::from(STEPS));
-        let valuation = args.preferences(theta).ok()?.evaluate(blend).ok()?;
-        Some((theta, valuation.frechet().certainty_equivalent))
-    };
-    let curve: Vec<(f64, f64)> = (0..=STEPS).into_par_iter().filter_map(worth).collect();
-    let trusted = [lowest, 30.0 * args.theta]
-        .map(|theta| (theta, valuation.barycentric().certainty_equivalent));
-    Chart::new(
-        "Worth as trust grows",
-        Axis::new("Theta").log(),
-        Axis::new("Certainty equivalent"),
-    )
-    .line(Series::new("Barycenter", trusted).solid())
-    .line(Series::new("Frechet", curve).dashed())
-    .scatter(Series::new(
-        "This theta",
-        [(args.theta, valuation.frechet().certainty_equivalent)],
-    ))
 }
