@@ -4,8 +4,9 @@
 //! Linear costs shift the point and the charge for ambiguity has a direct answer. A convex risk is
 //! stood in for by a weighted mean of its tangents, whose weights are kept between calls.
 
+use super::tangents::Tangents;
 use crate::problem::dot;
-use crate::{Error, Problem, RiskFloor, YearPrices};
+use crate::{Error, Problem, YearPrices};
 
 /// The stand-in may fall short of the risk by this part of what the step itself gains. The error
 /// then vanishes as the iteration settles.
@@ -14,24 +15,15 @@ const SHORTFALL_ALLOWED: f64 = 0.01;
 const ROUNDING: f64 = 1e-14;
 /// New tangents in one call. The next call carries on from where this one stops.
 const MOST_NEW_TANGENTS: usize = 10;
-/// Shifts of weight between tangents, for each new one.
-const MOST_SHIFTS: usize = 50;
-
-/// A linear function of the shares that is nowhere above the risk.
-struct Tangent {
-    weight: f64,
-    /// The shares of the measure's columns where it touches.
-    touches: Vec<f64>,
-    /// By cell, with the risk's weight.
-    rates: Vec<f64>,
-}
+/// Times that the tangents are weighed again, and the shares found again, for each new one.
+const MOST_WEIGHINGS: usize = 3;
 
 pub(super) struct Holding<'a> {
     problem: &'a Problem,
     date: usize,
     linear: Vec<f64>,
     /// Empty unless a convex risk counts at this date.
-    tangents: Vec<Tangent>,
+    tangents: Tangents,
 }
 
 impl<'a> Holding<'a> {
@@ -40,99 +32,60 @@ impl<'a> Holding<'a> {
             problem,
             date,
             linear: problem.holding_costs(date),
-            tangents: Vec::new(),
+            tangents: Tangents::default(),
         };
         let settings = &problem.dates[date];
         if settings.risk_weight > 0.0 && settings.risk.linear().is_none() {
-            holding.tangents.push(holding.tangent(shares, 1.0)?);
+            let (touches, rates) = holding.tangent(shares)?;
+            holding.tangents.add(touches, rates);
         }
         Ok(holding)
     }
 
     /// The shares `p` that minimise `cost of holding p + slope . p + |p - from|^2 / (2 tau)`.
     pub fn step(&mut self, from: &[f64], slope: &[f64], tau: f64) -> Result<Vec<f64>, Error> {
-        let moved = |(cell, rate): (usize, f64)| from[cell] - tau * (slope[cell] + rate);
-        let mut point: Vec<f64> = self.rates().into_iter().enumerate().map(moved).collect();
-        let mut shares = self.nearest(&point, tau)?;
+        let best = |holding: &Self| {
+            let moved = |(cell, rate): (usize, f64)| from[cell] - tau * (slope[cell] + rate);
+            let point: Vec<f64> = holding.rates().into_iter().enumerate().map(moved).collect();
+            holding.nearest(&point, tau)
+        };
+        let mut shares = best(self)?;
         if self.tangents.is_empty() {
             return Ok(shares);
         }
         for _ in 0..MOST_NEW_TANGENTS {
-            let newest = self.tangent(&shares, 0.0)?;
-            let risk = dot(&newest.rates, &shares);
-            let allowed = |shares: &[f64]| {
-                SHORTFALL_ALLOWED * super::squared_distance(shares, from) / tau
-                    + ROUNDING * risk.abs()
-            };
-            let value = |tangent: &Tangent| tangent.weight * dot(&tangent.rates, &shares);
-            if risk - self.tangents.iter().map(value).sum::<f64>() <= allowed(&shares) {
+            let (touches, rates) = self.tangent(&shares)?;
+            let risk = dot(&rates, &shares);
+            let gain = super::squared_distance(&shares, from) / tau;
+            let allowed = SHORTFALL_ALLOWED * gain + ROUNDING * risk.abs();
+            if risk - self.tangents.value(&shares) <= allowed {
                 break;
             }
-            if self.tangents.iter().all(|old| old.rates != newest.rates) {
-                self.tangents.push(newest);
-            }
-            for _ in 0..MOST_SHIFTS {
-                if !self.shift_weight(&mut point, &shares, tau, allowed(&shares) / 2.0) {
+            self.tangents.add(touches, rates);
+            for _ in 0..MOST_WEIGHINGS {
+                if !self.tangents.weigh_again(&shares, tau, allowed / 2.0) {
                     break;
                 }
-                shares = self.nearest(&point, tau)?;
+                shares = best(self)?;
             }
-            self.tangents.retain(|tangent| tangent.weight > 0.0);
+            self.tangents.drop_unused();
         }
         Ok(shares)
     }
 
-    /// Moves weight from the lowest tangent at `shares` to the highest, if they differ by more than
-    /// `allowed`, and moves `point` to match.
-    fn shift_weight(&mut self, point: &mut [f64], shares: &[f64], tau: f64, allowed: f64) -> bool {
-        let (mut low, mut high) = ((f64::INFINITY, 0), (f64::NEG_INFINITY, 0));
-        for (index, tangent) in self.tangents.iter().enumerate() {
-            let value = dot(&tangent.rates, shares);
-            if value > high.0 {
-                high = (value, index);
-            }
-            if value < low.0 && tangent.weight > 0.0 {
-                low = (value, index);
-            }
-        }
-        let difference = high.0 - low.0;
-        if difference <= allowed {
-            return false;
-        }
-        let rates = self.tangents[high.1].rates.iter();
-        let change: Vec<f64> = (rates.zip(&self.tangents[low.1].rates))
-            .map(|(high, low)| high - low)
-            .collect();
-        // The shares answer a change in the rates by at most tau times its spread about its mean.
-        let mean = change.iter().sum::<f64>() / change.len() as f64;
-        let curvature = tau * change.iter().map(|c| (c - mean).powi(2)).sum::<f64>();
-        let shift = (difference / curvature).min(self.tangents[low.1].weight);
-        self.tangents[low.1].weight -= shift;
-        self.tangents[high.1].weight += shift;
-        super::add_scaled(point, -tau * shift, &change);
-        true
-    }
-
-    fn tangent(&self, shares: &[f64], weight: f64) -> Result<Tangent, Error> {
+    /// The shares of the measure's columns, and the weighted tangent there by cell.
+    fn tangent(&self, shares: &[f64]) -> Result<(Vec<f64>, Vec<f64>), Error> {
         let settings = &self.problem.dates[self.date];
         let touches = settings.risk.column_shares(shares);
-        let mut rates = settings.risk.by_cell(&settings.risk.tangent(&touches)?);
-        rates
-            .iter_mut()
-            .for_each(|rate| *rate *= settings.risk_weight);
-        Ok(Tangent {
-            weight,
-            touches,
-            rates,
-        })
+        let rates = settings.risk.by_cell(&settings.risk.tangent(&touches)?);
+        let weighted = rates.into_iter().map(|rate| settings.risk_weight * rate);
+        Ok((touches, weighted.collect()))
     }
 
     /// The linear costs, with the stand-in for any convex risk.
     fn rates(&self) -> Vec<f64> {
         let mut rates = self.linear.clone();
-        for tangent in &self.tangents {
-            super::add_scaled(&mut rates, tangent.weight, &tangent.rates);
-        }
+        self.tangents.add_mean_to(&mut rates);
         rates
     }
 
@@ -155,8 +108,7 @@ impl<'a> Holding<'a> {
     pub fn prices(&self, shares: &[f64]) -> YearPrices {
         let mut prices = YearPrices::default();
         if !self.tangents.is_empty() {
-            let evidence = |tangent: &Tangent| (tangent.weight, tangent.touches.clone());
-            prices.risk = RiskFloor::Tangents(self.tangents.iter().map(evidence).collect());
+            prices.risk = self.tangents.evidence();
         }
         if self.problem.concentration_weight(self.date) > 0.0 {
             prices.sector_shares = self.problem.sector_shares(shares);

@@ -35,6 +35,7 @@ mod pace;
 mod projection;
 mod saddle;
 mod settings;
+mod tangents;
 #[cfg(test)]
 mod tests;
 
@@ -103,11 +104,13 @@ fn iterate(
     let mut saddle = Saddle::new(problem, &latest)?;
     let (mut mean, mut best, mut history) = (latest.clone(), Best::default(), Vec::new());
     let (mut iteration, mut gap_due) = (0, settings.gap_every.map_or(1, usize::from));
+    let mut total_weight = 0.0;
     let mut stop = (settings.most_iterations == 0).then_some(StopReason::NotConverged);
     while stop.is_none() {
         latest = pace.advance(&mut saddle, &latest)?;
         iteration += 1;
-        mean.move_towards(&latest, 1.0 / iteration as f64);
+        total_weight += pace.weight();
+        mean.move_towards(&latest, pace.weight() / total_weight);
         let exhausted = iteration == settings.most_iterations;
         stop = run.report("iterating", iteration, best.gap(problem)).err();
         stop = stop.or(exhausted.then_some(StopReason::NotConverged));

@@ -95,13 +95,21 @@ impl Pace {
         (pace, start)
     }
 
+    /// The latest iterate's weight in the running means, up to a constant.
+    pub fn weight(&self) -> f64 {
+        match self.kind {
+            Kind::Accelerated { .. } => self.stride.sigmas[0],
+            Kind::Plain | Kind::Restarted(_) => 1.0,
+        }
+    }
+
     /// The iterate after `current`.
     pub fn advance(&mut self, saddle: &mut Saddle, current: &Point) -> Result<Point, Error> {
         let stride = &mut self.stride;
         match &mut self.kind {
             Kind::Plain => saddle.iterate(current, stride),
             Kind::Accelerated { modulus } => {
-                let theta = 1.0 / (1.0 + 2.0 * *modulus * stride.tau).sqrt();
+                let theta = 1.0 / (1.0 + *modulus * stride.tau).sqrt();
                 stride.overshoot = theta;
                 stride.sigmas.iter_mut().for_each(|sigma| *sigma /= theta);
                 let next = saddle.iterate(current, stride);

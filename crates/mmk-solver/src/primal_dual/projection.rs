@@ -128,6 +128,10 @@ impl<'a> Projection<'a> {
             for from in 0..cells {
                 while let Some(to) = self.most_violated(from, tolerance) {
                     self.enter(from, to);
+                    // An arc that leaves at once was broken only by rounding.
+                    if self.links[from].iter().all(|&(node, _)| node != to) {
+                        break;
+                    }
                     entries += 1;
                     if entries > MOST_ENTRIES * 2 * cells {
                         return;

@@ -15,8 +15,9 @@ pub enum Method {
     Restarted,
     /// The paper's: fixed step sizes, from uniform shares.
     Plain,
-    /// The paper's start, then Chambolle and Pock's shrinking `tau` and growing `sigma`. The cost
-    /// of holding must be strongly convex: see [`Settings::strong_convexity`].
+    /// The paper's start, then Chambolle and Pock's shrinking `tau` and growing `sigma`. The running
+    /// means are weighted by `sigma`, and their gap falls as `1 / K^2`. The cost of holding must be
+    /// strongly convex: see [`Settings::strong_convexity`].
     Accelerated,
 }
 
