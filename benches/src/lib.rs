@@ -1,1 +1,3 @@
-//! Criterion benchmarks and the peers' scripts.
+//! Criterion benchmarks, the peers' scripts, and the problems that they share with `xtask`.
+
+pub mod paper;

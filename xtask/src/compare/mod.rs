@@ -4,6 +4,7 @@ mod bench;
 mod maxcorr;
 mod models;
 mod plans;
+mod primal_dual;
 mod transport;
 
 use anyhow::{Result, ensure};
@@ -12,7 +13,7 @@ pub use bench::{Bench, Timed, fastest};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Rows, or whole groups: transport, min-plus, highs, maxcorr, models [default: all]
+    /// Rows, or whole groups: transport, min-plus, highs, primal-dual, maxcorr, models [default: all]
     names: Vec<String>,
     /// Print the rows' names and bars without running them
     #[arg(long)]
@@ -50,6 +51,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let groups = [
         transport::rows(),
         plans::rows(),
+        primal_dual::rows(),
         maxcorr::rows(),
         models::rows(),
     ];
