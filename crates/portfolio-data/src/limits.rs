@@ -14,6 +14,8 @@ pub const MAX_ROWS: usize = 10_000_000;
 pub const MAX_COLUMNS: usize = 16_384;
 /// The most values in a table: its rows times its columns.
 pub const MAX_VALUES: usize = 200_000_000;
+/// The most values in an OpenDocument workbook, all of which are held at 32 bytes each.
+const MAX_ODS_VALUES: usize = 20_000_000;
 /// The most cells in a portfolio. A plan prices a move between every two of them.
 pub const MAX_CELLS: usize = 5_000;
 
@@ -36,6 +38,8 @@ impl Limit {
     pub(crate) const ROWS: Self = Self::new(MAX_ROWS, "rows", "Sum similar rows");
     pub(crate) const COLUMNS: Self = Self::new(MAX_COLUMNS, "columns", SHRINK);
     pub(crate) const VALUES: Self = Self::new(MAX_VALUES, "values", SHRINK);
+    pub(crate) const ODS_VALUES: Self =
+        Self::new(MAX_ODS_VALUES, "values", "Save the sheet as xlsx or CSV");
     pub(crate) const CELLS: Self = Self::new(MAX_CELLS, "cells", "Use fewer sectors or score bins");
 
     const fn new(most: usize, unit: &'static str, remedy: &'static str) -> Self {

@@ -7,6 +7,7 @@ mod delimited;
 mod grid;
 mod header;
 mod numbers;
+mod ods;
 mod options;
 mod skipped;
 mod totals;

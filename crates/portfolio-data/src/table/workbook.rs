@@ -80,6 +80,10 @@ fn check_unpacked_size(file: &str, bytes: &[u8]) -> Result<(), Error> {
         unpacked += size.map_err(|e| damaged(file, e))? as usize;
         Limit::UNPACKED.check(file, unpacked)?;
     }
+    if let Ok(content) = archive.by_name("content.xml") {
+        let size = super::ods::expanded_size(io::BufReader::new(content));
+        Limit::ODS_VALUES.check(file, size.map_err(|e| damaged(file, e))?)?;
+    }
     Ok(())
 }
 

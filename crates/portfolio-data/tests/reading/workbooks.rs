@@ -103,6 +103,34 @@ fn the_sheet_is_found_or_asked_for() {
     );
 }
 
+fn ods(content: &str) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, part) in [
+        ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+        ("META-INF/manifest.xml", "<manifest:manifest/>"),
+        ("content.xml", content),
+    ] {
+        archive
+            .start_file(name, SimpleFileOptions::default())
+            .unwrap();
+        archive.write_all(part.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn an_open_document_that_repeats_a_value_past_the_limit_is_refused() {
+    let bytes = ods(
+        r#"<table:table><table:table-row table:number-rows-repeated="90000">
+        <table:table-cell table:number-columns-repeated="1000" office:value-type="float"
+        office:value="1"/></table:table-row></table:table>"#,
+    );
+    assert_refused(
+        read_with(&bytes, |_| {}),
+        &["Save the sheet as xlsx or CSV"],
+    );
+}
+
 #[test]
 fn open_document_and_old_excel_sheets_are_read() {
     let text = |text| {
@@ -119,19 +147,7 @@ fn open_document_and_old_excel_sheets_are_read() {
         text("exposure"),
         text("due")
     );
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, part) in [
-        ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
-        ("META-INF/manifest.xml", "<manifest:manifest/>"),
-        ("content.xml", &content),
-    ] {
-        archive
-            .start_file(name, SimpleFileOptions::default())
-            .unwrap();
-        archive.write_all(part.as_bytes()).unwrap();
-    }
-    let ods = archive.finish().unwrap().into_inner();
-    for table in [table(ods), table(include_bytes!("made-up.xls"))] {
+    for table in [table(ods(&content)), table(include_bytes!("made-up.xls"))] {
         assert_eq!(
             table.column("exposure").unwrap().numbers().unwrap(),
             [1.234]
