@@ -7,7 +7,7 @@ use otrisk_simplex::Shares;
 use rayon::prelude::*;
 
 use super::{Error, require_one_weight_each};
-use crate::{Costs, exact};
+use crate::{CostMatrix, Costs, exact};
 use interior::{InteriorPoint, Leg};
 
 /// The most unknowns: support points squared, times the measures. It takes about a gigabyte.
@@ -61,6 +61,12 @@ impl DiscreteBarycenter {
         };
         let mut method = InteriorPoint::new(counted.iter().map(leg).collect());
 
+        // The plans need be no more exact than the least size, however near 0 their cost is. So every
+        // move is charged that much more, which changes no plan.
+        let toll = LEAST_SIZE * range - least;
+        let tolled = matrix.transpose().add_scalar(toll);
+        let tolled = CostMatrix::new(matrix.nrows(), matrix.ncols(), tolled.as_slice())?;
+
         let (mut lower_bound, mut residual) = (f64::NEG_INFINITY, 1.0);
         for _ in 0..MAX_STEPS {
             lower_bound = lower_bound.max(least + range * method.lower_bound());
@@ -68,7 +74,7 @@ impl DiscreteBarycenter {
             if range * method.complementarity() <= GAP_TOLERANCE * size {
                 let masses = Shares::from_weights(method.masses()).map_err(crate::Error::from)?;
                 let cost = |&(measure, weight): &(&Shares, &f64)| {
-                    Ok(weight * exact::solve(&masses, measure, costs)?.cost())
+                    Ok(weight * (exact::solve(&masses, measure, &tolled)?.cost() - toll))
                 };
                 let parts = counted
                     .par_iter()
