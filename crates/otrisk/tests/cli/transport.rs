@@ -158,3 +158,9 @@ fn too_many_pairs_are_refused() {
     );
     files(&rows(100_001), &rows(100_001)).refuses(&BOTH, &["10000000000"]);
 }
+
+#[test]
+fn a_blank_row_inside_a_grid_is_refused() {
+    let sandbox = files("1,0,0\n,,\n0,0,2\n", "0,0,0\n0,3,0\n0,0,0\n");
+    sandbox.refuses(&with(&["--layout", "grid"]), &["row 2", "zeros"]);
+}

@@ -89,6 +89,14 @@ impl Side {
     }
 
     fn grid(table: &Table) -> Result<Self, Failure> {
+        let follows = |row: usize| table.row_number(row) == table.row_number(row - 1) + 1;
+        if let Some(row) = (1..table.len()).find(|&row| !follows(row)) {
+            let problem = format!(
+                "row {} is blank or not part of the grid, which would shift the pixels below it. Fill it with zeros, or remove it",
+                table.row_number(row - 1) + 1
+            );
+            return Err(table.error(problem).into());
+        }
         let columns = table
             .columns()
             .map(weights)
