@@ -20,7 +20,7 @@ use risk_model::RiskModel;
 
 use crate::options::Run;
 use crate::plan::Schedule;
-use crate::{Limit, Prices, Problem, Solution, SolveError, StopReason, Stopped, Ties, Trade};
+use crate::{Prices, Problem, Solution, SolveError, StopReason, Stopped, Ties, Trade};
 
 /// As near as the arithmetic usually gets. Going this far tells used moves from unused ones.
 const FULL_ACCURACY: f64 = 1e-11;
@@ -236,10 +236,8 @@ impl<'a> Layered<'a> {
             let shares: Vec<f64> = shares[date].iter().map(|share| share / total).collect();
             let (risk, short) = risks[date].refine(&settings.risk, &shares)?;
             understated += settings.risk_weight * model.cost_factor * short;
-            let cap = problem.rules[problem.rules_at(date)]
-                .iter()
-                .find(|rule| rule.limit == Limit::Risk);
-            breach = breach.max(cap.map_or(0.0, |cap| short.min(risk - cap.bound)));
+            let cap = problem.risk_limit(date);
+            breach = breach.max(cap.map_or(0.0, |cap| short.min(risk - cap)));
         }
         let objective = (at.program.objective(&at.point.x) + model.constant)
             .abs()

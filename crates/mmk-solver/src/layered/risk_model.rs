@@ -7,7 +7,7 @@
 
 use super::model::{Block, Column};
 use crate::problem::{CellRisk, Date, Measure, dot, range};
-use crate::{Error, Limit, Losses, Problem, RiskFloor};
+use crate::{Error, Losses, Problem, RiskFloor};
 
 /// Scenarios stand alone within this many ranks of the VaR, for each one in the tail.
 const ALONE_PER_TAIL_SCENARIO: f64 = 5.0;
@@ -41,12 +41,10 @@ impl RiskModel {
             let Date {
                 risk, risk_weight, ..
             } = &problem.dates[date];
-            let limited = problem.rules[problem.rules_at(date)]
-                .iter()
-                .any(|rule| rule.limit == Limit::Risk);
+
             let held = risk.column_shares(&problem.on_the_way(end, date));
             Ok(match &risk.measure {
-                _ if *risk_weight == 0.0 && !limited => Self::Unneeded,
+                _ if *risk_weight == 0.0 && problem.risk_limit(date).is_none() => Self::Unneeded,
                 Measure::Shortfall(losses, level) => {
                     let tail_size = losses.tail_size(*level);
                     let all = Group::new(losses, (0..losses.rows().len()).collect());

@@ -410,9 +410,7 @@ fn check_convex(problem: &Problem) -> Result<(), Error> {
         let Date {
             risk, risk_weight, ..
         } = &problem.dates[date];
-        let limited = problem.rules[problem.rules_at(date)]
-            .iter()
-            .any(|rule| rule.limit == Limit::Risk);
+        let limited = problem.risk_limit(date).is_some();
         if matches!(risk.measure, Measure::ValueAtRisk(..)) && (*risk_weight > 0.0 || limited) {
             return Err(Error::NotConvex {
                 year: problem.years[date],

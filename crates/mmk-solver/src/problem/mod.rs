@@ -145,6 +145,14 @@ impl Problem {
         before(date)..before(date + 1)
     }
 
+    /// The bound of the limit on risk at a date, if there is one.
+    pub(crate) fn risk_limit(&self, date: usize) -> Option<f64> {
+        let mut rules = self.rules[self.rules_at(date)].iter();
+        rules
+            .find(|rule| rule.limit == Limit::Risk)
+            .map(|rule| rule.bound)
+    }
+
     /// The part of the objective that is linear in a date's shares: income, and any linear risk.
     pub(crate) fn holding_costs(&self, date: usize) -> Vec<f64> {
         let Date {

@@ -98,10 +98,13 @@ impl<'a> Problem<'a> {
             return Ok(quick);
         }
         let mut guess = vec![0.0; guess.len()];
-        for _ in 0..MOST_REFINEMENTS {
+        for round in 1..=MOST_REFINEMENTS {
             let careful = self.attempt(&guess, Aim::Precision, budget)?;
             let certificate = careful.certificate;
-            if certificate.is_within(GAP_TOLERANCE) || certificate.is_within_rounding() {
+            if certificate.is_within(GAP_TOLERANCE)
+                || certificate.is_within_rounding()
+                || round == MOST_REFINEMENTS && is_within_mass_rounding(&careful)
+            {
                 return Ok(careful);
             }
             guess = careful.target_potentials;
@@ -156,4 +159,17 @@ fn scatter(seed: usize, count: usize) -> usize {
     let mixed = (seed as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     (((mixed >> 32) * count as u64) >> 32) as usize
+}
+
+/// Whether the gap is no more than the last digit of the masses costs on the plan's dearest move.
+/// That is all that can be proved of a plan which moves only specks at any cost.
+fn is_within_mass_rounding(transport: &Transport) -> bool {
+    let (f, g) = (&transport.source_potentials, &transport.target_potentials);
+    let costs = transport
+        .flows
+        .iter()
+        .map(|flow| (f[flow.source] + g[flow.target]).abs());
+    let total: f64 = transport.flows.iter().map(|flow| flow.mass).sum();
+    let gap = transport.certificate.primal() - transport.certificate.dual();
+    gap <= 4.0 * f64::EPSILON * total * costs.fold(0.0, f64::max)
 }

@@ -114,3 +114,17 @@ fn the_stranded_share_is_the_least_possible_on_a_long_chain() {
     };
     assert!((stranded * POINTS as f64 - 1.0).abs() < 1e-9, "{stranded}");
 }
+
+#[test]
+fn a_cost_as_small_as_the_masses_last_digits_is_solved() {
+    let costs = [
+        0., 0., 0., 1., 0., 0., 2., 2., 1., 0., 0., 2., 2., 0., 2., 0.,
+    ];
+    let problem = Problem::new(
+        &[0.7, 0.3, 1.0, 1e-12],
+        &[0.7, 0.30000000001, 1.0, 1.1e-11],
+        &costs,
+    );
+    // The last target is 1e-11 short, and the first source is the cheapest to fill it.
+    assert!((problem.solve().unwrap().cost() - 1e-11).abs() < 1e-15);
+}
