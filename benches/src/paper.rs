@@ -130,7 +130,7 @@ impl Sector {
 
 fn case_file(name: &str) -> Result<Table> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("cases/paper-sectors");
-    Ok(Table::open(&folder.join(name), &ReadOptions::default())?)
+    Ok(Table::open(folder.join(name), &ReadOptions::default())?)
 }
 
 /// The paper's ten sectors.

@@ -28,7 +28,7 @@ pub type Market = BTreeMap<String, Companies>;
 
 /// Reads ratings, closing prices and GDP, and names the defaulted companies that it leaves out.
 pub fn read(folder: &Path) -> Result<Market> {
-    let open = |name: &str| Table::open(&folder.join(name), &ReadOptions::default());
+    let open = |name: &str| Table::open(folder.join(name), &ReadOptions::default());
     let mut layout = BookLayout::new(Exposure::Each(1.0), "Sector");
     layout.id = Some("Symbol".into());
     layout.latest = Some("Date".into());
