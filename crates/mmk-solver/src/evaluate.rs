@@ -61,6 +61,13 @@ impl Problem {
         )
     }
 
+    /// A plan to fall back on: the straight line to the target, or else no change.
+    pub(crate) fn simplest_plan(&self) -> Option<Plan> {
+        self.straight_line(self.target().unwrap_or(&self.now))
+            .ok()
+            .flatten()
+    }
+
     /// The shares at a date on the straight line to `end`.
     pub(crate) fn on_the_way(&self, end: &[f64], date: usize) -> Vec<f64> {
         let done = date as f64 / self.last_date() as f64;

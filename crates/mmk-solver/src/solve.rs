@@ -4,8 +4,7 @@ use crate::layered::Layered;
 use crate::options::Run;
 use crate::plan::Schedule;
 use crate::{
-    Options, Prices, Problem, RiskFloor, Solution, SolveError, StopReason, Stopped, conflict,
-    routes,
+    Options, Prices, Problem, RiskFloor, Solution, SolveError, StopReason, conflict, routes,
 };
 
 /// Finds the cheapest plan within the limits, and proves it so within the tolerance.
@@ -35,7 +34,8 @@ pub(crate) fn in_standard_order(
 }
 
 pub(crate) fn solve_sorted(problem: &Problem, run: &Run) -> Result<Solution, SolveError> {
-    let (free, prices) = without_limits(problem, run)?;
+    let (free, prices) = without_limits(problem, run)
+        .map_err(|error| with_fallbacks(problem, error, None, Prices::zero(problem)))?;
     // If the best plan without limits happens to keep them, it is the answer.
     let unlimited = Solution::certify(problem, free.clone(), prices.clone()).ok();
     if let Some(solution) = unlimited
@@ -44,10 +44,8 @@ pub(crate) fn solve_sorted(problem: &Problem, run: &Run) -> Result<Solution, Sol
     {
         return Ok(solution.clone());
     }
-    within_limits(problem, &free, run).map_err(|error| match error {
-        SolveError::Stopped(stopped) => with_fallbacks(problem, *stopped, unlimited, prices),
-        other => other,
-    })
+    within_limits(problem, &free, run)
+        .map_err(|error| with_fallbacks(problem, error, unlimited, prices))
 }
 
 /// The best plan without limits, with any convex risk replaced by its tangent at today's shares.
@@ -111,10 +109,13 @@ fn within_limits(problem: &Problem, free: &Schedule, run: &Run) -> Result<Soluti
 /// Improves a stopped run's plan and bound with the simple ones, where those are better.
 fn with_fallbacks(
     problem: &Problem,
-    mut stopped: Stopped,
+    error: SolveError,
     unlimited: Option<Solution>,
     prices: Prices,
 ) -> SolveError {
+    let SolveError::Stopped(mut stopped) = error else {
+        return error;
+    };
     let simple_bound = crate::lower_bound(problem, &prices).ok();
     let prices = match &stopped.best {
         Some(best) if Some(best.certificate.lower_bound) > simple_bound => {
@@ -122,16 +123,14 @@ fn with_fallbacks(
         }
         _ => prices,
     };
-    let straight = problem
-        .straight_line(problem.target().unwrap_or(&problem.now))
-        .ok()
-        .flatten();
+
     let plans = stopped
         .best
+        .take()
         .into_iter()
         .chain(unlimited)
         .map(|solution| solution.plan)
-        .chain(straight);
+        .chain(problem.simplest_plan());
     let certified =
         plans.filter_map(|plan| Solution::certify(problem, plan.schedule(), prices.clone()).ok());
     stopped.best = certified.min_by(|a, b| a.plan.objective().total_cmp(&b.plan.objective()));
@@ -143,5 +142,5 @@ fn with_fallbacks(
             .chain(simple_bound)
             .reduce(f64::max),
     };
-    SolveError::Stopped(Box::new(stopped))
+    SolveError::Stopped(stopped)
 }

@@ -376,9 +376,9 @@ fn used_moves(at: &Iterate) -> Vec<Trade> {
 /// What can be said at an iterate that has not converged.
 fn best_so_far(problem: &Problem, at: &Iterate, prices: Prices, reason: StopReason) -> SolveError {
     let lower_bound = crate::lower_bound(problem, &prices).ok();
-    let face = Face::settle(at, f64::MAX);
-    let best =
-        face.and_then(|face| Solution::certify(problem, face.schedule(problem), prices).ok());
+    let certify = |schedule| Solution::certify(problem, schedule, prices.clone()).ok();
+    let settled = Face::settle(at, f64::MAX).and_then(|face| certify(face.schedule(problem)));
+    let best = settled.or_else(|| certify(problem.simplest_plan()?.schedule()));
     SolveError::Stopped(Box::new(Stopped {
         reason,
         lower_bound,
