@@ -16,10 +16,11 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveErro
 /// back to the order given.
 pub(crate) fn in_standard_order(
     problem: &Problem,
-    method: impl FnOnce(&Problem) -> Result<Solution, SolveError>,
+    method: impl FnOnce(&Problem) -> Result<Solution, SolveError> + Send,
 ) -> Result<Solution, SolveError> {
     let (sorted, order) = problem.sorted();
-    match method(&sorted) {
+    // From inside the thread pool, sharing out a small piece of work needs no thread to be woken.
+    match rayon::scope(|_| method(&sorted)) {
         Ok(solution) => Ok(solution.restored(&sorted, problem, &order)?),
         Err(SolveError::Stopped(mut stopped)) => {
             stopped.best = stopped
