@@ -237,7 +237,7 @@ impl WholeProgram {
             ),
             Limit::SectorScore(_) => (
                 covered
-                    .map(|(&share, cell)| (share, cell.score - rule.bound))
+                    .map(|(&share, cell)| (share, -rule.looser * rule.margin(cell.score)))
                     .collect(),
                 0.0,
             ),

@@ -67,7 +67,7 @@ fn objectives_and_infeasibility_agree_with_clarabel() {
 /// Seeds that once failed: a stiffness that outweighed tiny costs, and a sector shut out by rounding.
 #[test]
 fn hard_seeds_agree_with_clarabel() {
-    for seed in [1240, 3163] {
+    for seed in [1240, 3163, 3917, 5923] {
         assert_eq!(agrees_with_clarabel(seed), Ok(true), "seed {seed}");
     }
 }
