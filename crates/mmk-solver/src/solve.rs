@@ -93,10 +93,18 @@ fn within_limits(problem: &Problem, free: &Schedule, run: &Run) -> Result<Soluti
     }
     conflict::check(problem, &layered)?;
     // The limits can be met, if perhaps only just. A little room gives the method an interior.
-    for room in [0.0, 1e-11, 2e-9, 3e-8] {
+    let careful = layered.careful();
+    let attempts = [
+        (&layered, 2e-9),
+        (&layered, 5e-8),
+        (&careful, 0.0),
+        (&careful, 2e-9),
+        (&careful, 5e-8),
+    ];
+    for (solver, room) in attempts {
         let mut rules = problem.rules.clone();
         rules.iter_mut().for_each(|rule| rule.loosen(room));
-        if let Some(eased) = layered.careful().optimise(&problem.with_rules(rules))? {
+        if let Some(eased) = solver.optimise(&problem.with_rules(rules))? {
             let order: Vec<usize> = (0..problem.cells.len()).collect();
             let solution = eased.restored(problem, problem, &order)?;
             if solution.certificate.gap <= run.options.tolerance {

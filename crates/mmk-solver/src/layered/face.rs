@@ -15,8 +15,9 @@ use crate::{Problem, Trade};
 
 /// The rows of a settled point hold within this.
 const SETTLED: f64 = 1e-13;
-/// Or within this, if that is the price of clearing moves below the next size.
-const ROUGHLY_SETTLED: f64 = 1e-11;
+/// Or within this, where limits are met to their last digit, or specks are cleared.
+const ROUGHLY_SETTLED: f64 = 2e-10;
+/// A move below this share is a speck.
 const SPECK: f64 = 1e-10;
 
 /// A program with no choice but among equally cheap columns, and a point that meets its rows.
@@ -58,9 +59,14 @@ impl Face {
             weights: Vec::new(),
             normal: Normal::default(),
         };
-        (0..4)
-            .any(|_| face.project() <= SETTLED)
-            .then(|| face.without_specks())
+        let mut miss = f64::INFINITY;
+        for _ in 0..4 {
+            miss = face.project();
+            if miss <= SETTLED {
+                break;
+            }
+        }
+        (miss <= ROUGHLY_SETTLED).then(|| face.without_specks())
     }
 
     /// Clears the moves that are too small to mean anything, if the rows can do without them.

@@ -424,3 +424,28 @@ fn simulated_risk_comes_with_an_error_that_covers_another_seed() {
         &["standard error"],
     );
 }
+
+#[test]
+fn the_bound_that_a_conflict_asks_for_gives_a_plan() {
+    let sandbox = Sandbox::new();
+    let folder = std::path::PathBuf::from(case("limits")).with_file_name("");
+    let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    let tight = read("scenario.toml").replace("turnover = 0.2000", "turnover = 0.1");
+    let run = |scenario: &str, code| {
+        sandbox
+            .write("cells.csv", read("cells.csv"))
+            .write("sectors.csv", read("sectors.csv"))
+            .write("scenario.toml", scenario);
+        sandbox
+            .run(&["plan", "scenario.toml", "--json"])
+            .exits(code)
+            .json()
+    };
+    // The five steps' turnover must add up to this, so a fifth of it each is only just enough.
+    let total = 0.4 + number(&run(&tight, 3)["conflict"][0]["needed"]);
+    let just_enough = tight.replace(
+        "turnover = 0.1",
+        &format!("turnover = {}", total / 5.0 - 1e-12),
+    );
+    assert!(number(&run(&just_enough, 0)["residual"]) < 1e-7);
+}
