@@ -1,11 +1,26 @@
 //! Chooses the method, and says why when there is no plan.
 
-use crate::layered::Layered;
+use crate::layered::{Holding, Layered};
 use crate::options::Run;
 use crate::plan::Schedule;
 use crate::{
     Options, Prices, Problem, RiskFloor, Solution, SolveError, StopReason, conflict, routes,
 };
+
+/// Further attempts at a problem, quickest first: which moves to hold, how much stiffer to
+/// be, and how far to ease each limit. The easing stays within the tolerance on limits.
+const RETRIES: [(Holding, f64, f64); 10] = [
+    (Holding::OncePromising, 1e2, 0.0),
+    (Holding::Promising, 1e3, 0.0),
+    (Holding::OncePromising, 1e4, 0.0),
+    (Holding::OncePromising, 1.0, 2e-9),
+    (Holding::Promising, 1e2, 2e-9),
+    (Holding::All, 1.0, 0.0),
+    (Holding::All, 1e4, 2e-9),
+    (Holding::OncePromising, 1e3, 5e-8),
+    (Holding::Promising, 1.0, 5e-8),
+    (Holding::All, 1e2, 5e-8),
+];
 
 /// Finds the cheapest plan within the limits, and proves it so within the tolerance.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveError> {
@@ -92,16 +107,9 @@ fn within_limits(problem: &Problem, free: &Schedule, run: &Run) -> Result<Soluti
         return Ok(solution);
     }
     conflict::check(problem, &layered)?;
-    // The limits can be met, if perhaps only just. A little room gives the method an interior.
-    let careful = layered.careful();
-    let attempts = [
-        (&layered, 2e-9),
-        (&layered, 5e-8),
-        (&careful, 0.0),
-        (&careful, 2e-9),
-        (&careful, 5e-8),
-    ];
-    for (solver, room) in attempts {
+    // The limits can be met, so probably only just, with flows too tiny for the first attempt.
+    for (holding, stiffness, room) in RETRIES {
+        let solver = layered.with(holding, stiffness);
         let mut rules = problem.rules.clone();
         rules.iter_mut().for_each(|rule| rule.loosen(room));
         if let Some(eased) = solver.optimise(&problem.with_rules(rules))? {

@@ -120,6 +120,11 @@ impl Iterate {
         program.moves.retain(|_| keep.next() == Some(&true));
     }
 
+    /// Multiplies the stiffness, which resolves tinier flows but takes more iterations.
+    pub fn stiffen(&mut self, factor: f64) {
+        self.proximal *= factor;
+    }
+
     /// Moves a column's bound outwards, and leaves the column's value as it is.
     pub fn loosen(&mut self, column: usize, is_upper: bool, amount: f64) {
         self.program.upper[column] += amount;

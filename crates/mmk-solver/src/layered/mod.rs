@@ -36,8 +36,18 @@ pub(crate) struct Layered<'a> {
     run: &'a Run<'a>,
     /// A plan that ignores the limits: a hint for the first moves and the first model of risk.
     hint: &'a Schedule,
-    /// Hold every move and never give up early: slower, and surer.
-    careful: bool,
+    holding: Holding,
+    /// A multiple of the usual stiffness.
+    stiffness: f64,
+}
+
+/// Which moves the program holds. More is slower, and usually surer.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Holding {
+    Promising,
+    /// Any that has ever been promising.
+    OncePromising,
+    All,
 }
 
 /// A converged program, and what is needed to read it.
@@ -62,13 +72,15 @@ impl<'a> Layered<'a> {
         Self {
             run,
             hint,
-            careful: false,
+            holding: Holding::Promising,
+            stiffness: 1.0,
         }
     }
 
-    pub fn careful(&self) -> Self {
+    pub fn with(&self, holding: Holding, stiffness: f64) -> Self {
         Self {
-            careful: true,
+            holding,
+            stiffness,
             ..*self
         }
     }
@@ -146,10 +158,11 @@ impl<'a> Layered<'a> {
             return Err(reason.into());
         }
         if outcome.error > 1e-7 {
-            return if self.careful {
+            return if self.holding == Holding::All {
                 Ok(None)
             } else {
-                self.careful().least_breach(problem, elastic)
+                self.with(Holding::All, self.stiffness)
+                    .least_breach(problem, elastic)
             };
         }
         let at = &outcome.best;
@@ -181,7 +194,8 @@ impl<'a> Layered<'a> {
         let mut suggested: Vec<Trade> = self.hint.trades.concat();
         suggested.extend(direct_trades(problem, self.hint));
         for _ in 0..MOST_ROUNDS {
-            let (model, start) = self.start(problem, goal, &risks, &suggested);
+            let (model, mut start) = self.start(problem, goal, &risks, &suggested);
+            start.stiffen(self.stiffness);
             let stage = if matches!(goal, Goal::Cost) {
                 "optimising"
             } else {
@@ -193,7 +207,7 @@ impl<'a> Layered<'a> {
                     stage,
                     goal: FULL_ACCURACY,
                     pricing: Some(&model),
-                    careful: self.careful,
+                    careful: self.holding != Holding::Promising,
                 },
                 self.run,
             );
@@ -254,7 +268,11 @@ impl<'a> Layered<'a> {
     ) -> (Model<'p>, Iterate) {
         let (model, mut program, mut guess) = Model::new(problem, goal, risks);
         let cells = problem.cells.len();
-        let moves = pricing::starting_moves(&model, suggested, self.careful || cells <= FEW_CELLS);
+        let moves = pricing::starting_moves(
+            &model,
+            suggested,
+            self.holding == Holding::All || cells <= FEW_CELLS,
+        );
         let per_move = problem.last_date() as f64 / moves.len().max(1) as f64;
         for place in moves {
             let (step, cost) = pricing::column(&model, &program, place);

@@ -443,9 +443,11 @@ fn the_bound_that_a_conflict_asks_for_gives_a_plan() {
     };
     // The five steps' turnover must add up to this, so a fifth of it each is only just enough.
     let total = 0.4 + number(&run(&tight, 3)["conflict"][0]["needed"]);
-    let just_enough = tight.replace(
-        "turnover = 0.1",
-        &format!("turnover = {}", total / 5.0 - 1e-12),
-    );
-    assert!(number(&run(&just_enough, 0)["residual"]) < 1e-7);
+    for room in [-1e-12, 1e-7] {
+        let just_enough = tight.replace(
+            "turnover = 0.1",
+            &format!("turnover = {}", total / 5.0 + room),
+        );
+        assert!(number(&run(&just_enough, 0)["residual"]) < 1e-7);
+    }
 }
