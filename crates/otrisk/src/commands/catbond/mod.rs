@@ -29,7 +29,7 @@ pub struct Args {
     #[arg(long, value_name = "AMOUNT", value_parser = models::number, allow_hyphen_values = true,
           required_unless_present = "example", default_value = "100", hide_default_value = true)]
     limit: f64,
-    /// lane[:G,ALPHA,BETA] for EL + G PFL^ALPHA CEL^BETA (0.55, 0.49, 0.57), or linear:C1,C2 for C1 + C2 EL
+    /// `lane[:G,ALPHA,BETA]` for EL + G PFL^ALPHA CEL^BETA (0.55, 0.49, 0.57), or `linear:C1,C2` for C1 + C2 EL
     #[arg(long, value_name = "MODEL", default_value = "lane", value_parser = parse_spread)]
     spread: SpreadModel,
     /// The bond's life, in whole years

@@ -35,7 +35,7 @@ pub struct Args {
           default_value = "0.05", hide_default_value = true)]
     gamma: f64,
     /// The loss, from the factors z: linear:A for A.z; product:A:B for (A.z)(B.z), such as claim rate
-    /// times claim size; or quadratic:M[:B[:C]] for z'Mz + B.z + C, with / between the rows of M
+    /// times claim size; or `quadratic:M[:B[:C]]` for z'Mz + B.z + C, with / between the rows of M
     #[arg(long, value_parser = loss::parse, required_unless_present = "example",
           default_value = "product:1,0:0,1", hide_default_value = true)]
     loss: QuadraticLoss,
