@@ -1,3 +1,4 @@
 //! Criterion benchmarks, the peers' scripts, and the problems that they share with `xtask`.
 
 pub mod paper;
+pub mod random_plans;

@@ -1,10 +1,9 @@
 //! Random plans against Clarabel, drawn as in the planner's own tests.
 
-#[path = "../../../crates/mmk-solver/tests/planning/random.rs"]
-mod random;
+use otrisk_benches::random_plans::agrees_with_clarabel;
 
 pub fn check(seed: u64) -> anyhow::Result<()> {
-    random::agrees_with_clarabel(seed)
+    agrees_with_clarabel(seed)
         .map(drop)
         .map_err(anyhow::Error::msg)
 }

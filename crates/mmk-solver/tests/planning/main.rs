@@ -3,6 +3,7 @@
 mod closed_forms;
 mod faults;
 mod properties;
+#[path = "../../../../benches/src/random_plans.rs"]
 mod random;
 
 use mmk_solver::{Better, Cell, Formula, Options, Plan, Problem, ProblemBuilder, solve};

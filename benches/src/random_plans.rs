@@ -18,7 +18,9 @@ pub struct Draft {
     risk: Vec<f64>,
     scenarios: Option<(Vec<f64>, f64)>,
     income: f64,
+    /// The charge on concentration.
     pub ambiguity: f64,
+    /// Each limit's year, kind and bound.
     pub limits: Vec<(i32, Limit, f64)>,
 }
 
@@ -151,10 +153,12 @@ impl Draft {
         }
     }
 
+    /// The cells in the order drawn.
     pub fn identity(&self) -> Vec<usize> {
         (0..self.cells.len()).collect()
     }
 
+    /// The problem in that order.
     pub fn problem(&self) -> Problem {
         self.builder(&self.identity()).build().unwrap()
     }
