@@ -25,9 +25,11 @@ pub fn run() -> Result<()> {
             .arg(&clone),
     )?;
 
+    forget_own_builds(&clone)?;
     from_git(folder, &clone)?;
     println!("passed: `cargo install --locked --git` gives an otrisk that runs its example");
     let packages = unpacked_packages(folder, &clone)?;
+    forget_own_builds(&clone)?;
     from_packages(&packages, &clone)?;
     println!("passed: so does a build from the packages alone");
     one_crate(folder, &packages)?;
@@ -43,6 +45,11 @@ fn cargo(folder: &Path) -> Command {
         .current_dir(folder)
         .env("CARGO_TARGET_DIR", build_folder());
     command
+}
+
+/// Cargo would take an earlier build of our own crates for this one, and the check would prove nothing.
+fn forget_own_builds(clone: &Path) -> Result<()> {
+    output(cargo(clone).args(["clean", "--quiet", "--release", "--workspace"])).map(drop)
 }
 
 fn build_folder() -> PathBuf {
