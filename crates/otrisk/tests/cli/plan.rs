@@ -214,6 +214,8 @@ fn several_models_without_ambiguity() {
     }
     let summary = sandbox.run(&["plan", "scenario.toml"]).exits(0).stdout;
     assert_mentions(&summary, &["Objective 0.276936", "Regret", "hot-house"]);
+    let result = sandbox.solve(&["plan", "scenario.toml"]);
+    assert_close(&result["objective"], 0.276936232281, 1e-7);
 }
 
 #[test]
