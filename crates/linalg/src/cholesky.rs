@@ -25,6 +25,7 @@ pub struct NotFinite;
 pub struct Cholesky {
     size: usize,
     lower: Vec<f64>,
+    inverse_diagonal: Vec<f64>,
 }
 
 impl Cholesky {
@@ -67,6 +68,8 @@ impl Cholesky {
         }
         Ok(Ok(Self {
             size,
+            inverse_diagonal: (matrix.iter().step_by(size + 1).map(|entry| entry.recip()))
+                .collect(),
             lower: matrix,
         }))
     }
@@ -204,56 +207,84 @@ impl pulp::WithSimd for Substitute<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, simd: S) {
-        let Cholesky { size, lower } = self.factor;
+        let Cholesky {
+            size,
+            lower,
+            inverse_diagonal: inverse,
+        } = self.factor;
         let (size, b) = (*size, self.b);
-        // Four columns at a time share each pass over `b`.
-        let panel = |first: usize| -> [&[f64]; 4] {
-            std::array::from_fn(|k| &lower[(first + k) * size..][first + 4..size])
-        };
-        let groups = (0..size).step_by(4).map(|first| first..size.min(first + 4));
-        for group in groups.clone() {
-            for j in group.clone() {
-                b[j] /= lower[j * size + j];
-                (j + 1..group.end).for_each(|i| b[i] -= lower[j * size + i] * b[j]);
-            }
-            if group.end < size {
-                let (solved, rest) = b[group.start..].split_at_mut(4);
-                let [c0, c1, c2, c3] = panel(group.start);
-                for ((((b, l0), l1), l2), l3) in rest.iter_mut().zip(c0).zip(c1).zip(c2).zip(c3) {
-                    *b -= (solved[0] * l0 + solved[1] * l1) + (solved[2] * l2 + solved[3] * l3);
-                }
-            }
+        let column = |j: usize| &lower[j * size..][..size];
+        // Four columns at a time share each pass over `b`. The odd ones go first, so that every
+        // later pass is over whole vectors.
+        for j in 0..size % 4 {
+            b[j] *= inverse[j];
+            let (solved, rest) = b.split_at_mut(j + 1);
+            crate::add_scaled(rest, -solved[j], &column(j)[j + 1..]);
         }
-        for group in groups.rev() {
-            if group.end < size {
-                let sums = four_dots(simd, panel(group.start), &b[group.end..]);
-                b[group.clone()]
-                    .iter_mut()
-                    .zip(sums)
-                    .for_each(|(b, sum)| *b -= sum);
-            }
-            for j in group.clone().rev() {
-                (j + 1..group.end).for_each(|i| b[j] -= lower[j * size + i] * b[i]);
-                b[j] /= lower[j * size + j];
-            }
+        let firsts = (size % 4..size).step_by(4);
+        for j in firsts.clone() {
+            let [c0, c1, c2, c3] = [0, 1, 2, 3].map(|k| &column(j + k)[j..]);
+            let ((own, rest), inverse) = (b[j..].split_at_mut(4), &inverse[j..j + 4]);
+            let x0 = own[0] * inverse[0];
+            let x1 = (own[1] - c0[1] * x0) * inverse[1];
+            let x2 = (own[2] - c0[2] * x0 - c1[2] * x1) * inverse[2];
+            let x3 = (own[3] - c0[3] * x0 - c1[3] * x1 - c2[3] * x2) * inverse[3];
+            own.copy_from_slice(&[x0, x1, x2, x3]);
+            let below = [&c0[4..], &c1[4..], &c2[4..], &c3[4..]];
+            subtract_four(simd, below, [x0, x1, x2, x3], rest);
         }
+        for j in firsts.rev() {
+            let [c0, c1, c2, c3] = [0, 1, 2, 3].map(|k| &column(j + k)[j..]);
+            let ((own, rest), inverse) = (b[j..].split_at_mut(4), &inverse[j..j + 4]);
+            let known = four_dots(simd, [&c0[4..], &c1[4..], &c2[4..], &c3[4..]], rest);
+            let x3 = (own[3] - known[3]) * inverse[3];
+            let x2 = (own[2] - known[2] - c2[3] * x3) * inverse[2];
+            let x1 = (own[1] - known[1] - c1[3] * x3 - c1[2] * x2) * inverse[1];
+            let x0 = (own[0] - known[0] - c0[3] * x3 - c0[2] * x2 - c0[1] * x1) * inverse[0];
+            own.copy_from_slice(&[x0, x1, x2, x3]);
+        }
+        for j in (0..size % 4).rev() {
+            b[j] = (b[j] - crate::dot(&column(j)[j + 1..], &b[j + 1..])) * inverse[j];
+        }
+    }
+}
+
+/// Subtracts each column times its scale from `values`.
+#[inline(always)]
+fn subtract_four<S: pulp::Simd>(
+    simd: S,
+    columns: [&[f64]; 4],
+    scales: [f64; 4],
+    values: &mut [f64],
+) {
+    let (vectors, rest) = S::as_mut_simd_f64s(values);
+    let [(c0, r0), (c1, r1), (c2, r2), (c3, r3)] = columns.map(S::as_simd_f64s);
+    let [s0, s1, s2, s3] = [0, 1, 2, 3].map(|k| simd.splat_f64s(-scales[k]));
+    for ((((value, &l0), &l1), &l2), &l3) in vectors.iter_mut().zip(c0).zip(c1).zip(c2).zip(c3) {
+        let half = simd.mul_add_e_f64s(s1, l1, simd.mul_add_e_f64s(s0, l0, *value));
+        *value = simd.mul_add_e_f64s(s3, l3, simd.mul_add_e_f64s(s2, l2, half));
+    }
+    for (k, value) in rest.iter_mut().enumerate() {
+        *value -= scales[0] * r0[k] + scales[1] * r1[k] + scales[2] * r2[k] + scales[3] * r3[k];
     }
 }
 
 #[inline(always)]
 fn four_dots<S: pulp::Simd>(simd: S, columns: [&[f64]; 4], values: &[f64]) -> [f64; 4] {
     let (vectors, rest) = S::as_simd_f64s(values);
-    let [c0, c1, c2, c3] = [0, 1, 2, 3].map(|k| S::as_simd_f64s(columns[k]).0);
+    let [(c0, r0), (c1, r1), (c2, r2), (c3, r3)] = columns.map(S::as_simd_f64s);
     let mut sums = [simd.splat_f64s(0.0); 4];
-    for ((((&value, &l0), &l1), &l2), &l3) in vectors.iter().zip(c0).zip(c1).zip(c2).zip(c3) {
+    // The values at the front are the last to be known.
+    let terms = vectors.iter().zip(c0).zip(c1).zip(c2).zip(c3).rev();
+    for ((((&value, &l0), &l1), &l2), &l3) in terms {
         for (sum, entry) in sums.iter_mut().zip([l0, l1, l2, l3]) {
             *sum = simd.mul_add_e_f64s(entry, value, *sum);
         }
     }
     let mut dots = [0.0; 4];
-    for k in 0..4 {
-        dots[k] = simd.reduce_sum_f64s(sums[k])
-            + crate::dot(&columns[k][values.len() - rest.len()..], rest);
+    for (k, column) in [r0, r1, r2, r3].into_iter().enumerate() {
+        dots[k] = simd.reduce_sum_f64s(sums[k]);
+        (column.iter().zip(rest)).for_each(|(entry, value)| dots[k] += entry * value);
     }
     dots
 }

@@ -1,5 +1,7 @@
 //! Chooses the method, and says why when there is no plan.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use crate::diagnose;
 use crate::methods::layered::{self, Manner, Warm};
 use crate::methods::ordered::in_standard_order;
@@ -12,13 +14,20 @@ use crate::proof::{Prices, Solution, lower_bound, relative_gap};
 
 /// Finds the cheapest plan within the limits, and proves it so within the tolerance.
 pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, SolveError> {
-    solve_from(problem, &mut Warm::default(), &options.start())
+    solve_from(problem, &mut HeadStart::default(), &options.start())
 }
 
-/// The same, helped by what is `warm` from a problem that differs only in its limits' bounds.
+/// What one solve leaves for that of a problem which differs only in its limits' bounds.
+#[derive(Default)]
+pub(crate) struct HeadStart {
+    unlimited: Option<(Schedule, Prices)>,
+    warm: Warm,
+}
+
+/// The same with a head start, which it renews.
 pub(crate) fn solve_from(
     problem: &Problem,
-    warm: &mut Warm,
+    head: &mut HeadStart,
     run: &Run,
 ) -> Result<Solution, SolveError> {
     if run.options.solver == Solver::Clarabel {
@@ -26,7 +35,7 @@ pub(crate) fn solve_from(
     } else if problem.is_by_borrower() {
         by_borrower(problem, run)
     } else {
-        match in_standard_order(problem, |sorted| by_cell(sorted, warm, run)) {
+        match in_standard_order(problem, |sorted| by_cell(sorted, head, run)) {
             Err(SolveError::Stopped(stopped)) if stopped.reason == StopReason::NotConverged => {
                 paying_huge_costs(problem, run)?.ok_or(SolveError::Stopped(stopped))
             }
@@ -41,7 +50,9 @@ fn paying_huge_costs(problem: &Problem, run: &Run) -> Result<Option<Solution>, S
     let Some(coarse) = problem.on_huge_scale() else {
         return Ok(None);
     };
-    let found = in_standard_order(&coarse, |sorted| by_cell(sorted, &mut Warm::default(), run));
+    let found = in_standard_order(&coarse, |sorted| {
+        by_cell(sorted, &mut HeadStart::default(), run)
+    });
     let mut solution = match found {
         Err(SolveError::Stopped(stopped)) if stopped.reason == StopReason::Interrupted => {
             return Err(StopReason::Interrupted.into());
@@ -92,16 +103,67 @@ fn second_opinion(problem: &Problem, run: &Run) -> Result<Solution, SolveError> 
     Err(StopReason::NotConverged.into())
 }
 
-fn by_cell(problem: &Problem, warm: &mut Warm, run: &Run) -> Result<Solution, SolveError> {
-    let (free, prices) = without_limits(problem, run)
+fn by_cell(problem: &Problem, head: &mut HeadStart, run: &Run) -> Result<Solution, SolveError> {
+    let (is_needless, warm) = (AtomicBool::new(false), &mut head.warm);
+    let without_limits = || {
+        let found = Unlimited::find(problem, head.unlimited.take(), run);
+        let is_unfinished = found.as_ref().is_ok_and(|found| found.answer.is_none());
+        is_needless.store(!is_unfinished, Ordering::Relaxed);
+        found
+    };
+    let mut attempt = |hint: Option<&Schedule>, run: &Run| {
+        diagnose::check_crossed_bounds(problem, run)?;
+        layered::optimise(problem, hint, Manner::Quick, warm, run)
+    };
+    // Where the attempt has no use for a hint, a thread that is idle can begin it.
+    let is_early = !problem.rules.is_empty() && !layered::wants_hint(problem);
+    let early = || {
+        let run = run.unless(&is_needless);
+        (is_early && !is_needless.load(Ordering::Relaxed)).then(|| attempt(None, &run))
+    };
+    let (unlimited, early) = rayon::join(without_limits, early);
+    let Unlimited {
+        schedule,
+        prices,
+        answer,
+    } = unlimited
         .map_err(|error| with_simple_plans(problem, error, None, Prices::zero(problem)))?;
-    // If the best plan without limits happens to keep them, it is the answer.
-    let unlimited = (!plainly_breaks_a_limit(problem, &free))
-        .then(|| Solution::certify(problem, free.clone(), prices.clone()).ok());
-    match unlimited.flatten() {
-        Some(solution) if solution.certificate.gap <= run.options.tolerance => Ok(solution),
-        _ => within_limits(problem, &free, warm, run)
-            .map_err(|error| with_simple_plans(problem, error, Some(free), prices)),
+    let found = answer.map(Ok).unwrap_or_else(|| {
+        let first = early.unwrap_or_else(|| attempt(Some(&schedule), run));
+        let found =
+            first.and_then(|first| first.map_or_else(|| fall_back(problem, &schedule, run), Ok));
+        found.map_err(|error| {
+            with_simple_plans(problem, error, Some(schedule.clone()), prices.clone())
+        })
+    });
+    head.unlimited = Some((schedule, prices));
+    found
+}
+
+/// The best plan without limits.
+struct Unlimited {
+    schedule: Schedule,
+    prices: Prices,
+    /// The same with its certificate, if it happens to keep them.
+    answer: Option<Solution>,
+}
+
+impl Unlimited {
+    fn find(
+        problem: &Problem,
+        known: Option<(Schedule, Prices)>,
+        run: &Run,
+    ) -> Result<Self, SolveError> {
+        let (schedule, prices) = known.map_or_else(|| without_limits(problem, run), Ok)?;
+        let answer = (!plainly_breaks_a_limit(problem, &schedule))
+            .then(|| Solution::certify(problem, schedule.clone(), prices.clone()).ok())
+            .flatten()
+            .filter(|solution| solution.certificate.gap <= run.options.tolerance);
+        Ok(Self {
+            schedule,
+            prices,
+            answer,
+        })
     }
 }
 
@@ -121,19 +183,16 @@ fn plainly_breaks_a_limit(problem: &Problem, schedule: &Schedule) -> bool {
     problem.rules.iter().any(|rule| excess(rule) > 1e-6)
 }
 
-fn within_limits(
-    problem: &Problem,
-    free: &Schedule,
-    warm: &mut Warm,
-    run: &Run,
-) -> Result<Solution, SolveError> {
-    diagnose::check_crossed_bounds(problem, run)?;
-    if let Some(solution) = layered::optimise(problem, free, Manner::Quick, warm, run)? {
-        return Ok(solution);
-    }
+fn fall_back(problem: &Problem, free: &Schedule, run: &Run) -> Result<Solution, SolveError> {
     diagnose::check(problem, run)?;
     // The limits can be met, though probably only just.
-    let solution = layered::optimise(problem, free, Manner::Thorough, &mut Warm::default(), run)?;
+    let solution = layered::optimise(
+        problem,
+        Some(free),
+        Manner::Thorough,
+        &mut Warm::default(),
+        run,
+    )?;
     solution.map_or_else(|| last_resort(problem, run), Ok)
 }
 

@@ -1,6 +1,7 @@
 //! How to solve, and how to watch or stop a run.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::failure::StopReason;
@@ -116,6 +117,7 @@ impl<'a> Options<'a> {
         Run {
             options: *self,
             deadline,
+            is_needless: None,
             progress: Progress {
                 stage: "starting",
                 iteration: 0,
@@ -131,12 +133,21 @@ impl<'a> Options<'a> {
 pub(crate) struct Run<'a> {
     pub options: Options<'a>,
     deadline: Option<Instant>,
+    is_needless: Option<&'a AtomicBool>,
     /// What the run is doing, and since when.
     progress: Progress,
     since: Instant,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// The same run, but interrupted once another thread sets the flag.
+    pub fn unless(self, is_needless: &'a AtomicBool) -> Self {
+        Self {
+            is_needless: Some(is_needless),
+            ..self
+        }
+    }
+
     /// Tells the observer, and fails if the run must stop.
     pub fn report(
         &self,
@@ -175,7 +186,8 @@ impl Run<'_> {
 
     fn ask(&self, is_due: bool, now: Instant) -> Result<(), StopReason> {
         let observer = self.options.observer.filter(|_| is_due);
-        if observer.is_some_and(|observer| observer(&self.progress).is_break()) {
+        let is_needless = (self.is_needless).is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if is_needless || observer.is_some_and(|observer| observer(&self.progress).is_break()) {
             Err(StopReason::Interrupted)
         } else if self.deadline.is_some_and(|deadline| now >= deadline) {
             Err(StopReason::TimeLimit)
@@ -190,6 +202,9 @@ impl Run<'_> {
             observer: None,
             ..self.options
         };
-        options.time_limit(GRACE).start()
+        Self {
+            is_needless: self.is_needless,
+            ..options.time_limit(GRACE).start()
+        }
     }
 }

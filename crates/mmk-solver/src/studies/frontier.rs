@@ -1,12 +1,12 @@
 //! The cost and risk of ambition.
 
 use crate::error::Error;
-use crate::methods::layered::{Warm, least_relief};
+use crate::methods::layered::least_relief;
 use crate::methods::least_breach;
 use crate::outcome::{Options, Run, SolveError, StopReason};
 use crate::problem::{Limit, Problem, Rule, range};
 use crate::proof::Solution;
-use crate::solve::solve_from;
+use crate::solve::{HeadStart, solve_from};
 
 const MOST_POINTS: usize = 1_000;
 /// The steepest path is eased by this part of the range of scores, so that it has an interior.
@@ -57,7 +57,7 @@ pub fn frontier(
         today: free.mean_score(0, &free.now),
     };
     let (unambitious, steepest) = rayon::join(
-        || solve_from(&free, &mut Warm::default(), &run),
+        || solve_from(&free, &mut HeadStart::default(), &run),
         || glide.steepest(&run),
     );
     let unambitious = unambitious?;
@@ -74,19 +74,18 @@ pub fn frontier(
     };
     // Each point starts from the one before it, in two runs that are the same on any machine.
     let solve_all = |indices: std::ops::Range<usize>| {
-        let mut warm = Warm::default();
+        let mut head = HeadStart::default();
         let solve = |index: usize| {
             let gain = least + index as f64 / (points - 1) as f64 * (most - least);
             Ok(point(
                 index,
-                solve_from(&glide.with_gain(gain), &mut warm, &run)?,
+                solve_from(&glide.with_gain(gain), &mut head, &run)?,
                 gain,
             ))
         };
         indices.map(solve).collect::<Result<Vec<_>, SolveError>>()
     };
-    // The steep paths take longer.
-    let split = 1 + 3 * (points - 1) / 5;
+    let split = 1 + points / 2;
     let (gentle, steep) = rayon::join(|| solve_all(1..split), || solve_all(split..points));
     Ok([vec![point(0, unambitious, least)], gentle?, steep?].concat())
 }

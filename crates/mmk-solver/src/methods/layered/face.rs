@@ -23,6 +23,8 @@ const SETTLED: f64 = 1e-13;
 const ROUGHLY_SETTLED: f64 = 2e-10;
 /// Gradualness is a preference, and is sought only as closely as this.
 const GRADUAL_ERROR: f64 = 1e-9;
+/// The search for it starts from this gap.
+const FIRST_GAP: f64 = 0.02;
 /// A model of risk gives way only after the columns that have more room than this.
 const FIRM_RISK: f64 = 1e-9;
 /// A move below this share is a speck.
@@ -160,7 +162,7 @@ impl Face {
         let start = Iterate::inside(
             self.restricted(&free, &x, curvature),
             x,
-            1.0 / free.len() as f64,
+            FIRST_GAP / free.len() as f64,
         );
         let settings = Settings {
             stage: "spreading the trades",

@@ -223,7 +223,7 @@ impl Iterate {
     }
 
     /// Keeps the moves for which `keep` holds, given their ends, `x` and `z`.
-    pub fn retain_moves(&mut self, keep: impl Fn(Ends, f64, f64) -> bool) {
+    pub fn retain_moves(&mut self, mut keep: impl FnMut(Ends, f64, f64) -> bool) {
         let first = self.program.general_columns();
         let mut count = first;
         let (Program { ends, cost, .. }, Point { x, z, .. }) = (&mut self.program, &mut self.point);

@@ -13,8 +13,9 @@ mod pricing;
 mod program;
 mod risk_model;
 mod rounds;
+mod wide;
 
 pub(crate) use breach::{Breach, least_breach, least_relief};
 pub(crate) use interior::Manner;
-pub(crate) use optimise::optimise;
+pub(crate) use optimise::{optimise, wants_hint};
 pub(crate) use rounds::Warm;

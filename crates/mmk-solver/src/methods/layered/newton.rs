@@ -12,15 +12,15 @@ const CENTRAL_BAND: f64 = 10.0;
 /// The least and the greatest part of the way to the boundary that a step leaves untravelled.
 const MARGIN: (f64, f64) = (1e-4, 0.05);
 /// The error allowed in solving for a predictor and for a corrector, as a part of the gap.
-const INEXACT: (f64, f64) = (0.05, 1e-3);
+const INEXACT: (f64, f64) = (0.02, 1e-3);
 /// Below this gap, directions are solved for more exactly.
 const LATE_GAP: f64 = 1e-5;
 /// With fewer side rows than this, leaving some out saves nothing.
-const FEW_ROWS: usize = 80;
+const FEW_ROWS: usize = 20;
 /// A row becomes loose if the predictor moves its slack by less than this part of its room.
-const CALM: f64 = 0.2;
+const CALM: f64 = 0.3;
 /// If a loose row's slack moves by more than this part, the step is begun again with it.
-const RESTLESS: f64 = 0.7;
+const RESTLESS: f64 = 0.95;
 /// No row is loose whose price is more than this many times its room.
 const MOST_LOOSE_PRICE: f64 = 10.0;
 /// Rows are met to rounding when they miss by less than this.

@@ -23,11 +23,17 @@ const NARROWING: f64 = 1e-3;
 /// Prices this many times a typical cost mean that the limits probably cannot be met.
 const RUNAWAY_PRICE: f64 = 1e7;
 
-/// The optimal plan, or `None` if the method did not get there, as when there is none. `hint` is a
-/// plan that ignores the limits.
+/// Whether the plan that ignores the limits helps: to show where an open end may lie, or which moves
+/// of a matrix are of use.
+pub(crate) fn wants_hint(problem: &Problem) -> bool {
+    problem.target.is_none() || problem.steps.iter().any(|step| step.formula.is_none())
+}
+
+/// The optimal plan, or `None` if the method did not get there, as when there is none. `hint` is
+/// that plan.
 pub(crate) fn optimise(
     problem: &Problem,
-    hint: &Schedule,
+    hint: Option<&Schedule>,
     manner: Manner,
     warm: &mut Warm,
     run: &Run,
@@ -42,8 +48,11 @@ pub(crate) fn optimise(
         is_enough: &has_run_away,
         run,
     };
-    let (model, mut outcome) =
-        task.solve(&hint.path[problem.last_date()], hint.trades.concat(), warm)?;
+    let hinted_end = hint.map_or(&problem.now, |hint| &hint.path[problem.last_date()]);
+    let has_matrix = problem.steps.iter().any(|step| step.formula.is_none());
+    let suggested = hint.filter(|_| has_matrix).map(|hint| hint.trades.concat());
+    let end = problem.target().unwrap_or(hinted_end);
+    let (model, mut outcome) = task.solve(end, suggested.unwrap_or_default(), warm)?;
     let mut marginal = None;
     let edges = model.edges(task.width);
     let narrowed = |at: &Iterate, by: f64| {

@@ -9,20 +9,25 @@ use rayon::prelude::*;
 use super::interior::Iterate;
 use super::model::Model;
 use super::program::{Ends, Layout, Program};
+use super::wide::widely;
 use crate::outcome::{Run, StopReason};
 use crate::plan::Trade;
 
 /// A move joins if it would carry this part of the flow at the smaller of its ends.
 const WORTHWHILE: f64 = 0.3;
-/// A move may leave if it carries less than this part.
+/// Moves leave a node only while together they carry less than this part of its flow,
 const NEGLIGIBLE: f64 = 0.08;
+/// and join it until they carry this part. Otherwise all would join the one whose price is best.
+const MOST_ADDED: f64 = 0.5;
+/// A move is held until it misses by this many times a near miss, so that it does not come and go.
+const FAR_MISS: f64 = 2.0;
 /// Moves within this part of a typical cost of breaking even are held even if they carry nothing:
 /// they keep the prices from drifting.
 const NEAR_MISS: f64 = 0.03;
 /// With more cells than this they lie closer together, and so must a near miss.
 const NEAR_MISS_CELLS: f64 = 200.0;
 /// A cell starts with a move to one within this part of a sector from it, and the move back.
-const NEARBY: f64 = 0.3;
+const NEARBY: f64 = 0.5;
 /// Early on, moves are near misses if they would carry this part of an even share.
 const EARLY_NEAR_MISS: f64 = 1.0;
 /// Below this gap, a tied move would only disturb the iterate, and is left out.
@@ -168,16 +173,34 @@ impl Offers {
         let mean_product = gap / at.pairs();
         // On the central path a move carries the mean product over its reduced cost.
         let through = |ends: Ends| flow[ends.tail as usize].min(flow[ends.head as usize]);
+        // What may still be taken from each node, or added to it.
+        let allowance = |part: f64| flow.iter().map(|flow| part * flow).collect::<Vec<_>>();
         if may_drop && frame.layout.cells > FEW_CELLS {
-            let far = near_miss(at);
-            at.retain_moves(|ends, x, z| (x > NEGLIGIBLE * through(ends)) | (z < far));
+            let (mut left, far) = (allowance(NEGLIGIBLE), FAR_MISS * near_miss(at));
+            at.retain_moves(|ends, x, z| {
+                let (tail, head) = (ends.tail as usize, ends.head as usize);
+                let keep = (x > left[tail].min(left[head])) | (z < far);
+                let lost = f64::from(!keep) * x;
+                left[tail] -= lost;
+                left[head] -= lost;
+                keep
+            });
         }
-        for (reduced, ends) in self.0 {
-            let break_even = mean_product / (WORTHWHILE * through(ends));
+        let break_even = |ends: Ends| mean_product / (WORTHWHILE * through(ends));
+        let (mut offers, mut left) = (self.0, allowance(MOST_ADDED));
+        offers.retain(|&(reduced, ends)| {
             let is_tie = gap < LATE_GAP && reduced.abs() < mean_product.sqrt();
-            if reduced < break_even.max(least_miss(at)) && !is_tie {
-                let z = reduced.abs().max(break_even.min(1.0));
-                at.add_move(ends, cost(model, &frame.layout, ends), mean_product / z, z);
+            reduced < break_even(ends).max(least_miss(at)) && !is_tie
+        });
+        offers.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for (reduced, ends) in offers {
+            let (tail, head) = (ends.tail as usize, ends.head as usize);
+            if left[tail].min(left[head]) > 0.0 {
+                let z = reduced.abs().max(break_even(ends).min(1.0));
+                let x = mean_product / z;
+                left[tail] -= x;
+                left[head] -= x;
+                at.add_move(ends, cost(model, &frame.layout, ends), x, z);
             }
         }
     }
@@ -222,7 +245,7 @@ fn cheapest_outside(
         |from: usize, to: usize| factor * step.row(from)[to] + onward[to] - prices[0][from];
     let (mut masked, mut best_into) = (onward.clone(), vec![f64::MAX; cells]);
     let mut best_from = vec![None; cells];
-    pulp::Arch::new().dispatch(
+    widely(
         #[inline(always)]
         || {
             for from in (0..cells).filter(|&from| model.open[date - 1][from]) {
@@ -281,7 +304,8 @@ fn scan(
     let less = |a: f64, b: f64| if a < b { a } else { b };
     let visit = |cost: f64, onward: f64, to: u64, into: &mut f64, least: &mut f64| {
         let bits = (factor * cost + onward - price).to_bits() & !TAG;
-        *into = less(f64::from_bits(bits | from as u64), *into);
+        // With `less`, this would be compiled to a masked store, which some processors make slowly.
+        *into = into.min(f64::from_bits(bits | from as u64));
         *least = less(f64::from_bits(bits | to), *least);
     };
     let ((costs, last_costs), (onward, last_onward)) =

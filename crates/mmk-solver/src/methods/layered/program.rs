@@ -105,6 +105,7 @@ impl Lists {
         self.entries.clear();
     }
 
+    #[inline(always)]
     pub fn push(&mut self, entries: impl IntoIterator<Item = (u32, f64)>) {
         self.entries.extend(entries);
         self.ends.push(self.entries.len() as u32);
@@ -120,6 +121,36 @@ impl Lists {
         &self,
     ) -> impl DoubleEndedIterator<Item = &[(u32, f64)]> + ExactSizeIterator + Clone {
         (0..self.len()).map(|list| self.get(list))
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Entries by their place among those of all the lists.
+    #[inline(always)]
+    pub fn entries_mut(&mut self, places: Range<usize>) -> &mut [(u32, f64)] {
+        &mut self.entries[places]
+    }
+
+    /// Becomes each node's list of the other ends of its edges.
+    pub fn set_to_neighbours(&mut self, nodes: usize, edges: &[(u32, u32, f64)]) {
+        let Self { ends, entries } = self;
+        ends.clear();
+        ends.resize(nodes + 1, 0);
+        for &(a, b, _) in edges {
+            ends[a as usize + 1] += 1;
+            ends[b as usize + 1] += 1;
+        }
+        (1..=nodes).for_each(|node| ends[node] += ends[node - 1]);
+        entries.resize(2 * edges.len(), (0, 0.0));
+        for &(a, b, value) in edges {
+            for (node, other) in [(a as usize, b), (b as usize, a)] {
+                entries[ends[node] as usize] = (other, value);
+                ends[node] += 1;
+            }
+        }
+        ends.pop();
     }
 
     /// Replaces each index by `new[index]`.

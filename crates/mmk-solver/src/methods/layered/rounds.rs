@@ -16,13 +16,13 @@ const ROUGHEST: f64 = 1e-3;
 /// Each later round's error may be this part of that in the tangents.
 const FIT_PART: f64 = 0.03;
 /// Every complementary product starts at this, over the number of cells.
-const FIRST_PRODUCT: f64 = 0.5;
+const FIRST_PRODUCT: f64 = 0.7;
 /// Limits that can only just be met have prices of about this many typical costs.
 const THOROUGH_PRICE: f64 = 100.0;
 /// The most trades for each cell that are taken from a hint.
 const MOST_SUGGESTED: usize = 4;
 /// A warm start is drawn back to at least this relative gap, to have room to move.
-const RESUMED_GAP: f64 = 0.02;
+const RESUMED_GAP: f64 = 0.1;
 /// Rounds of refining the model of a convex risk.
 const MOST_ROUNDS: usize = 400;
 

@@ -1,17 +1,23 @@
-//! Factors the Laplacian of a sparse graph, eliminating the node of least degree each time until
+//! Factors the Laplacian of a sparse graph, eliminating nodes of about the least degree until
 //! what is left is better treated as dense.
 //!
 //! A pivot is the sum of its node's conductances, so nothing is subtracted and nothing cancels.
 
 use otrisk_linalg::{add_gram, add_scaled};
 
-use super::dense::{Dense, LEAK};
-use crate::methods::layered::program::Lists;
+use super::dense::Dense;
+use super::graph::Graph;
+use crate::methods::layered::program::{Lists, sparse_dot};
+use crate::methods::layered::wide::widely;
 use crate::outcome::{Run, StopReason};
 
 /// Eliminating a node from a dense matrix takes as long as eliminating one from the graph whose
 /// neighbours are one in this many of the nodes left.
-const DENSE_SPEED: usize = 10;
+const DENSE_SPEED: usize = 8;
+/// A sweep finds few if they are no more than one in this many.
+const FEW_FOUND: usize = 16;
+/// Past this, a sketch is too full to tell degrees apart.
+const SKETCHED_DEGREE: u32 = 300;
 /// Operations between two looks at the clock.
 const WORK_UNWATCHED: usize = 20_000_000;
 /// The same in nodes, where the work is on their side rows.
@@ -20,94 +26,6 @@ const RANKS_UNWATCHED: usize = 512;
 const SPARSE_PART: usize = 6;
 /// Fewer operations than this are done sooner than another thread wakes.
 const WORTH_A_THREAD: usize = 8_000_000;
-
-/// Conductances between nodes, and from each to the ground. Its memory is reused.
-#[derive(Default)]
-pub(super) struct Graph {
-    neighbours: Vec<Vec<(u32, f64)>>,
-    grounding: Vec<f64>,
-    /// Nodes by the degree that they had at some time.
-    by_degree: Vec<Vec<u32>>,
-    /// Scratch: each node's part of the pivot in hand, and the last list in which it was met.
-    parts: Vec<f64>,
-    met: Vec<u32>,
-    lists_read: u32,
-}
-
-impl Graph {
-    pub fn reset(&mut self, nodes: usize) {
-        if self.neighbours.len() < nodes {
-            self.neighbours
-                .resize_with(nodes, || Vec::with_capacity(12));
-        }
-        self.neighbours[..nodes].iter_mut().for_each(Vec::clear);
-        self.grounding.clear();
-        self.grounding.resize(nodes, 0.0);
-        self.parts.resize(nodes, 0.0);
-        self.met.clear();
-        self.met.resize(nodes, 0);
-        self.lists_read = 0;
-        self.by_degree.iter_mut().for_each(Vec::clear);
-    }
-
-    /// Joins two nodes that are not yet joined.
-    pub fn join(&mut self, a: u32, b: u32, conductance: f64) {
-        self.neighbours[a as usize].push((b, conductance));
-        self.neighbours[b as usize].push((a, conductance));
-    }
-
-    pub fn ground(&mut self, node: u32, conductance: f64) {
-        self.grounding[node as usize] += conductance;
-    }
-
-    fn diagonal(&self, node: usize) -> f64 {
-        let edges = self.neighbours[node].iter();
-        edges.fold(self.grounding[node], |sum, edge| sum + edge.1)
-    }
-
-    fn file(&mut self, node: u32) {
-        let degree = self.neighbours[node as usize].len();
-        if self.by_degree.len() <= degree {
-            self.by_degree.resize_with(degree + 1, Vec::new);
-        }
-        self.by_degree[degree].push(node);
-    }
-
-    /// Replaces a node by edges among its neighbours, each given with its part of the pivot.
-    /// Returns the least degree among those that changed.
-    fn eliminate(&mut self, node: u32, pivot: f64, parts: &[(u32, f64)]) -> usize {
-        let (part_of, met) = (&mut self.parts[..], &mut self.met[..]);
-        (parts.iter()).for_each(|part| part_of[part.0 as usize] = part.1);
-        let mut least = usize::MAX;
-        // Which way a test goes here cannot be predicted, so the inner loops make none.
-        for &(other, part) in parts {
-            self.grounding[other as usize] += part * self.grounding[node as usize];
-            self.lists_read += 1;
-            let (edges, conductance) = (&mut self.neighbours[other as usize], part * pivot);
-            let (degree, mut count) = (edges.len(), 0);
-            edges.extend_from_slice(parts);
-            met[other as usize] = self.lists_read;
-            met[node as usize] = self.lists_read;
-            let list = &mut edges[..];
-            for index in 0..list.len() {
-                let (end, old) = list[index];
-                let old = if index < degree { old } else { 0.0 };
-                list[count] = (end, old + conductance * part_of[end as usize]);
-                count += usize::from(
-                    std::mem::replace(&mut met[end as usize], self.lists_read) != self.lists_read,
-                );
-            }
-            edges.truncate(count);
-            if self.by_degree.len() <= count {
-                self.by_degree.resize_with(count + 1, Vec::new);
-            }
-            self.by_degree[count].push(other);
-            least = least.min(count);
-        }
-        (parts.iter()).for_each(|part| part_of[part.0 as usize] = 0.0);
-        least
-    }
-}
 
 /// The factor. It numbers the nodes by their *rank*, the order of their elimination.
 #[derive(Default)]
@@ -125,69 +43,64 @@ pub(super) struct Laplacian {
 
 impl Laplacian {
     pub fn factor(&mut self, graph: &mut Graph, run: &Run) -> Result<(), StopReason> {
-        let nodes = graph.grounding.len();
-        let mut diagonal = Vec::with_capacity(nodes);
-        for node in 0..nodes {
-            diagonal.push(graph.diagonal(node));
-            graph.grounding[node] += LEAK * diagonal[node];
-            graph.file(node as u32);
-        }
-        self.ranks.clear();
-        self.ranks.resize(nodes, u32::MAX);
-        self.eliminate_sparsely(graph, run)?;
-
-        let first = self.parts.len();
-        let core: Vec<usize> = (0..nodes)
-            .filter(|&node| self.ranks[node] == u32::MAX)
-            .collect();
+        let core = widely(
+            #[inline(always)]
+            || self.eliminate_sparsely(graph, run),
+        )?;
         for (place, &node) in core.iter().enumerate() {
-            self.ranks[node] = (first + place) as u32;
+            self.ranks[node as usize] = (self.parts.len() + place) as u32;
         }
+        let matrix = graph.remainder(&core, &mut self.parts);
         self.parts.renumber(&self.ranks);
-        let mut matrix = vec![0.0; core.len().pow(2)];
-        for (column, &node) in matrix.chunks_mut(core.len().max(1)).zip(&core) {
-            for &(other, conductance) in &graph.neighbours[node] {
-                column[self.ranks[other as usize] as usize - first] = -conductance;
-            }
-            column[self.ranks[node] as usize - first] = graph.diagonal(node);
-        }
-        let diagonal: Vec<f64> = core.iter().map(|&node| diagonal[node]).collect();
+        let diagonal: Vec<f64> = (core.iter().map(|&node| graph.diagonal[node as usize])).collect();
         self.core = Dense::new(matrix, &diagonal, run)?;
         self.work += core.len().pow(3) / 80 + 2 * core.len().pow(2);
         self.solve_work += core.len().pow(2) / 4;
         Ok(())
     }
 
-    fn eliminate_sparsely(&mut self, graph: &mut Graph, run: &Run) -> Result<(), StopReason> {
+    /// Sweeps the nodes for those up to some degree, which rises whenever a sweep finds few.
+    /// Returns the nodes that are left.
+    #[inline(always)]
+    fn eliminate_sparsely(&mut self, graph: &mut Graph, run: &Run) -> Result<Vec<u32>, StopReason> {
+        graph.close();
+        self.ranks.clear();
+        self.ranks.resize(graph.degrees.len(), u32::MAX);
         self.parts.clear();
         self.inverse_pivots.clear();
         (self.work, self.solve_work) = (0, 0);
-        let (mut degree, mut watched) = (0, 0);
-        while degree < graph.by_degree.len()
-            && (degree <= 4 || DENSE_SPEED * degree < self.ranks.len() - self.parts.len())
-        {
-            let Some(node) = graph.by_degree[degree].pop() else {
-                degree += 1;
-                continue;
-            };
-            let (edges, rank) = (&graph.neighbours[node as usize], self.parts.len());
-            if edges.len() != degree || self.ranks[node as usize] != u32::MAX {
-                continue;
+        let mut left: Vec<u32> = (0..self.ranks.len() as u32).collect();
+        let (mut found, mut most, mut watched) = (left.clone(), 2, 0);
+        while most <= 4 || DENSE_SPEED * (most as usize) < left.len() && most < SKETCHED_DEGREE {
+            let (count, before) = (
+                filter(&left, &mut found, |node| graph.degrees[node] <= most),
+                left.len(),
+            );
+            for &node in &found[..count] {
+                if graph.degrees[node as usize] > most {
+                    continue;
+                }
+                let rank = self.parts.len();
+                self.ranks[node as usize] = rank as u32;
+                (self.inverse_pivots).push(graph.eliminate(node, &mut self.parts));
+                let degree = self.parts.get(rank).len();
+                self.work += (degree + 1) * (2 * degree + 20);
+                self.solve_work += 2 * (degree + 2);
+                if self.work > watched + WORK_UNWATCHED {
+                    watched = self.work;
+                    run.check()?;
+                }
             }
-            let pivot = graph.diagonal(node as usize);
-            let inverse = if pivot > 0.0 { pivot.recip() } else { 0.0 };
-            self.ranks[node as usize] = rank as u32;
-            self.inverse_pivots.push(inverse);
-            (self.parts).push(edges.iter().map(|edge| (edge.0, edge.1 * inverse)));
-            self.work += 6 * (degree + 1).pow(2);
-            self.solve_work += 2 * (degree + 2);
-            degree = degree.min(graph.eliminate(node, pivot, self.parts.get(rank)));
-            if self.work > watched + WORK_UNWATCHED {
-                watched = self.work;
-                run.check()?;
+            if count > 0 {
+                let count = filter(&left, &mut found, |node| self.ranks[node] == u32::MAX);
+                std::mem::swap(&mut left, &mut found);
+                left.truncate(count);
+            }
+            if FEW_FOUND * (before - left.len()) <= before {
+                most += 1 + most / 8;
             }
         }
-        Ok(())
+        Ok(left)
     }
 
     /// Turns the currents into the nodes, by rank, into their voltages.
@@ -198,12 +111,9 @@ impl Laplacian {
                 values[other as usize] += part * current;
             }
         }
-        self.core
-            .solve(&mut values[self.parts.len()..self.ranks.len()]);
+        self.core.solve(&mut values[self.parts.len()..]);
         for (rank, parts) in self.parts.iter().enumerate().rev() {
-            let own = values[rank] * self.inverse_pivots[rank];
-            let add = |sum: f64, part: &(u32, f64)| sum + part.1 * values[part.0 as usize];
-            values[rank] = parts.iter().fold(own, add);
+            values[rank] = values[rank] * self.inverse_pivots[rank] + sparse_dot(parts, values);
         }
     }
 
@@ -216,7 +126,23 @@ impl Laplacian {
         next: &mut [f64],
         run: &Run,
     ) -> Result<(), StopReason> {
-        // The vectors that are too full to square on the spot are gathered at the front.
+        let gathered = widely(
+            #[inline(always)]
+            || self.eliminate_to_core(rows, coupling, next, run),
+        )?;
+        subtract_gram(rows, &coupling[..gathered * rows], next, run)?;
+        (self.core).eliminate(rows, &mut coupling[self.parts.len() * rows..], next, run)
+    }
+
+    /// The vectors that are too full to square on the spot are gathered at the front, and counted.
+    #[inline(always)]
+    fn eliminate_to_core(
+        &self,
+        rows: usize,
+        coupling: &mut [f64],
+        next: &mut [f64],
+        run: &Run,
+    ) -> Result<usize, StopReason> {
         let (mut gathered, mut entries) = (0, vec![(0, 0.0); rows + 1]);
         for (rank, parts) in self.parts.iter().enumerate() {
             let (own, later) = coupling[rank * rows..].split_at_mut(rows);
@@ -231,9 +157,9 @@ impl Laplacian {
                     (entries[index..].iter()).for_each(|&(b, other)| column[b] -= scaled * other);
                 }
             } else {
-                (parts.iter()).for_each(|&(other, part)| {
-                    add_scaled(&mut later[of(other)..][..rows], part, own)
-                });
+                for &(other, part) in parts {
+                    add_fours(&mut later[of(other)..][..rows], part, own);
+                }
                 let scale = self.inverse_pivots[rank].sqrt();
                 own.iter_mut().for_each(|entry| *entry *= scale);
                 coupling.copy_within(rank * rows..(rank + 1) * rows, gathered * rows);
@@ -243,12 +169,34 @@ impl Laplacian {
                 run.check()?;
             }
         }
-        subtract_gram(rows, &coupling[..gathered * rows], next, run)?;
-        (self.core).eliminate(rows, &mut coupling[self.parts.len() * rows..], next, run)
+        Ok(gathered)
     }
 }
 
+/// As `add_scaled`, but with no slow end to a short vector.
+#[inline(always)]
+fn add_fours(sums: &mut [f64], scale: f64, terms: &[f64]) {
+    let ((sums, last_sums), (terms, last_terms)) =
+        (sums.as_chunks_mut::<4>(), terms.as_chunks::<4>());
+    for (sums, terms) in sums.iter_mut().zip(terms) {
+        *sums = std::array::from_fn(|lane| sums[lane] + scale * terms[lane]);
+    }
+    (last_sums.iter_mut().zip(last_terms)).for_each(|(sum, term)| *sum += scale * term);
+}
+
+/// Copies the nodes for which `keep` holds to the front of `kept`, and counts them.
+#[inline(always)]
+fn filter(nodes: &[u32], kept: &mut [u32], keep: impl Fn(usize) -> bool) -> usize {
+    let mut count = 0;
+    for &node in nodes {
+        kept[count] = node;
+        count += usize::from(keep(node as usize));
+    }
+    count
+}
+
 /// A vector's entries that are not zero, if they are so few that it pays to list them.
+#[inline(always)]
 fn few_entries<'a>(vector: &[f64], entries: &'a mut [(usize, f64)]) -> Option<&'a [(usize, f64)]> {
     if SPARSE_PART * vector.iter().filter(|&&value| value != 0.0).count() > vector.len() {
         return None;

@@ -4,6 +4,7 @@
 //! left out of it, and conjugate gradients make up for them. However soon those stop, the last
 //! residual is supplied through the columns that were kept, so the rows are always met.
 
+use itertools::Itertools;
 use otrisk_linalg::{add_scaled, dot};
 
 use super::blocks::Blocks;
@@ -14,8 +15,13 @@ use crate::methods::layered::program::{Ends, Program, sparse_dot};
 use crate::outcome::{Run, StopReason};
 
 const MOST_GRADIENT_STEPS: usize = 40;
+/// An omitted move that carries this many times the factor's whole load is kept: from the next
+/// factorisation on, and at once.
+const OVERLOAD: (f64, f64) = (1.0, 1e7);
+const NEEDED_AT_ONCE: usize = 12;
+const MOST_REPAIRS: usize = 5;
 /// The moves for each cell that the first factor keeps beyond a spanning tree.
-const FIRST_SPARE: f64 = 6.0;
+const FIRST_SPARE: f64 = 3.0;
 /// So many more cost next to nothing, whatever the size.
 const FREE_SPARE: f64 = 200.0;
 
@@ -38,6 +44,8 @@ pub(in crate::methods::layered) struct Normal {
     omitted: Vec<(Ends, u32, f64)>,
     /// What each of those lacked in the last supply.
     owed: Vec<f64>,
+    /// Moves that are kept however little they weigh.
+    needed: Vec<Ends>,
     thin: Thin,
     blocks: Option<Blocks>,
     /// How many moves the factor keeps beyond a spanning tree.
@@ -59,20 +67,23 @@ impl Normal {
         loose: &[Slack],
         run: &Run,
     ) -> Result<(), StopReason> {
-        let layout = program.layout();
-        let mut kept = weights.clone();
         self.weights = weights;
         loose.clone_into(&mut self.loose);
+        self.balance(program);
+        self.factor_kept(program, run)
+    }
+
+    fn factor_kept(&mut self, program: &Program, run: &Run) -> Result<(), StopReason> {
+        let (layout, mut kept) = (program.layout(), self.weights.clone());
         let risks = (layout.risks.iter()).map(|place| RiskRows::new(program, place, &mut kept));
         self.risks = (risks.collect::<Result<_, _>>()).map_err(|_| StopReason::NotConverged)?;
-        let mut loose = loose.iter().map(|slack| slack.row).peekable();
+        let mut loose = self.loose.iter().map(|slack| slack.row).peekable();
         let is_tight = |row: &usize| loose.next_if_eq(row).is_none();
         let sides: Vec<usize> = layout.side_rows().filter(is_tight).collect();
 
         // The thin factor treats the side rows as dense, which many years make too dear.
         let ports = (program.moves().len()).min(layout.ground() / 2);
         let side_work = sides.len().pow(2) * (ports + sides.len() / 3);
-        self.balance(program);
         self.omitted.clear();
         if Blocks::work(program).is_some_and(|work| work < side_work) {
             let blocks = self.blocks.get_or_insert_default();
@@ -84,13 +95,21 @@ impl Normal {
         let joins_chains = |ends: &Ends| (ends.tail.max(ends.head) as usize) < layout.ground();
         if program.moves().len() > spare && program.moves().first().is_some_and(joins_chains) {
             let keep = worth_keeping(layout.ground() + 1, &program.ends, &kept, general, spare);
-            for column in (general..kept.len()).filter(|&column| !keep[column]) {
+            let mut is_suspect = vec![false; layout.ground()];
+            (self.needed.iter()).for_each(|ends| is_suspect[ends.tail as usize] = true);
+            let is_needed = |ends| {
+                let Ends { tail, .. } = ends;
+                is_suspect[tail as usize] && self.needed.contains(&ends)
+            };
+            for column in (general..kept.len()).filter(|&j| !keep[j] && !is_needed(program.ends[j]))
+            {
                 let weight = std::mem::take(&mut kept[column]);
                 self.omitted
                     .push((program.ends[column], column as u32, weight));
             }
         }
-        self.thin.factor(program, &kept, &sides, &self.risks, run)
+        let r = self.thin.factor(program, &kept, &sides, &self.risks, run);
+        r
     }
 
     /// Keeps more moves if the gradients took longer than the factorisation, and fewer if not.
@@ -102,7 +121,7 @@ impl Normal {
             self.spare = FIRST_SPARE * cells + FREE_SPARE;
         } else if !self.omitted.is_empty() {
             let gradients = (steps + 1) * (solve + 3 * self.omitted.len());
-            let change = (gradients as f64 / factor as f64)
+            let change = (0.7 * gradients as f64 / factor as f64)
                 .powf(0.3)
                 .clamp(0.75, 1.4);
             self.spare = (self.spare * change).max(0.5 * cells + FREE_SPARE);
@@ -124,6 +143,13 @@ impl Normal {
             .map(|slack| std::mem::take(&mut rows[slack.row]))
             .collect();
         let mut last = self.solved(program, &rows);
+        for _ in 0..MOST_REPAIRS {
+            if !self.note_needed(&last, dot(&rows, &last), tolerance) {
+                break;
+            }
+            self.factor_kept(program, run)?;
+            last = self.solved(program, &rows);
+        }
         let mut prices = vec![0.0; rows.len()];
         // The search direction, and what the whole matrix makes of it.
         let (mut search, mut pushed) = (prices.clone(), prices.clone());
@@ -165,6 +191,24 @@ impl Normal {
             changes[slack.column] += (wanted - given) / slack.entry;
         }
         Ok((last, changes))
+    }
+
+    /// A move is omitted because there is a heavier way round it, but tight side rows may close that
+    /// way. It then carries far more at the factor's `prices` than all the rest, whose `energy` is
+    /// given. Notes the worst such moves, and returns whether they are beyond the gradients' repair.
+    fn note_needed(&mut self, prices: &[f64], energy: f64, tolerance: f64) -> bool {
+        let load = |&(ends, _, weight): &(Ends, u32, f64)| weight * ends.drop_in(prices).powi(2);
+        let bar = (OVERLOAD.0 * energy.abs()).max(tolerance);
+        let overloaded = self.omitted.iter().filter(|omitted| load(omitted) > bar);
+        let worst = overloaded.k_largest_by(NEEDED_AT_ONCE, |a, b| load(a).total_cmp(&load(b)));
+        let mut is_beyond_repair = false;
+        for omitted in worst {
+            is_beyond_repair |= load(omitted) > OVERLOAD.1 * energy.abs();
+            if !self.needed.contains(&omitted.0) {
+                self.needed.push(omitted.0);
+            }
+        }
+        is_beyond_repair
     }
 
     /// Adds what the omitted moves lacked in the last supply, so that the next can make up for it.

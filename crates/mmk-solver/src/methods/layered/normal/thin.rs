@@ -4,25 +4,18 @@
 //! chain is conductances in series, and so becomes one edge; the graph of ports is factored
 //! sparsely; and the side rows are left with a small dense matrix.
 
+use super::chains::{Chains, Link};
+use super::couplings::Couplings;
 use super::dense::{Dense, LEAK};
-use super::laplacian::{Graph, Laplacian};
+use super::graph::Graph;
+use super::laplacian::Laplacian;
 use super::risk_rows::RiskRows;
-use crate::methods::layered::program::{Ends, Lists, Program, sparse_dot};
+use crate::methods::layered::program::{Ends, Lists, Program};
 use crate::outcome::{Run, StopReason};
 
 const NONE: u32 = u32::MAX;
 /// Clearing this many numbers takes a few hundredths of a second.
 const MOST_REUSED: usize = 1 << 24;
-
-/// How a node's voltage follows from its current, the next node's voltage, and a port's.
-#[derive(Clone, Copy, Default)]
-struct Link {
-    own: f64,
-    next: f64,
-    behind: f64,
-    /// The last port on its chain so far, which may be the node itself.
-    port: u32,
-}
 
 /// A chain from one port to the next, or to the ground.
 struct Stretch {
@@ -33,8 +26,7 @@ struct Stretch {
 
 #[derive(Default)]
 pub(super) struct Thin {
-    cells: usize,
-    links: Vec<Link>,
+    chains: Chains,
     graph: Graph,
     ports: Laplacian,
     stretches: Vec<Stretch>,
@@ -42,8 +34,8 @@ pub(super) struct Thin {
     stretch_entries: Lists,
     /// The side rows that take part.
     sides: Vec<usize>,
-    /// Each one's entries in the normal equations, by node.
-    couplings: Lists,
+    couplings: Couplings,
+    /// Their entries in the normal equations at each port in turn.
     coupling: Vec<f64>,
     schur: Dense,
 }
@@ -59,7 +51,6 @@ impl Thin {
         run: &Run,
     ) -> Result<(), StopReason> {
         let layout = program.layout();
-        self.cells = layout.cells;
         sides.clone_into(&mut self.sides);
         let first_side = layout.side_rows().start;
         let mut places = vec![NONE; program.rhs.len() - first_side];
@@ -91,8 +82,8 @@ impl Thin {
         }
         self.shorten_chains(program, weights, &port_of, &place_of);
         self.ports.factor(&mut self.graph, run)?;
-        for link in &mut self.links {
-            link.port = *self.ports.ranks.get(link.port as usize).unwrap_or(&ports);
+        for (port, _) in &mut self.chains.ports {
+            *port = self.ports.ranks[*port as usize];
         }
 
         let size = sides.len();
@@ -110,7 +101,7 @@ impl Thin {
     pub fn work(&self) -> (usize, usize) {
         let (ports, sides) = (self.ports.ranks.len(), self.sides.len());
         let factor = self.ports.work + ports * (40 + 2 * sides + sides * sides / 25);
-        (factor, 2 * self.ports.solve_work + 8 * self.links.len())
+        (factor, 2 * self.ports.solve_work + 4 * self.chains.nodes())
     }
 
     fn shorten_chains(
@@ -120,7 +111,7 @@ impl Thin {
         port_of: &[u32],
         place_of: &impl Fn(usize) -> Option<u32>,
     ) {
-        let nodes = port_of.len() - 1;
+        let (cells, nodes) = (program.layout().cells, port_of.len() - 1);
         // Several columns on one arc differ only in sign.
         let mut arcs = vec![(0.0, 0); nodes + 1];
         for (column, (ends, &weight)) in program
@@ -133,13 +124,13 @@ impl Thin {
             let arc = &mut arcs[ends.tail.min(ends.head) as usize];
             *arc = (arc.0 + weight, column);
         }
-        self.links.resize(nodes, Link::default());
+        self.chains.reset(cells, nodes);
         self.stretches.clear();
         self.stretch_entries.clear();
         let mut entries = Vec::new();
-        for cell in 0..self.cells {
+        for cell in 0..cells {
             let (mut port, mut conductance, mut before) = (NONE, 0.0, 0.0);
-            for node in (cell..nodes).step_by(self.cells) {
+            for node in (cell..nodes).step_by(cells) {
                 let (weight, column) = arcs[node];
                 let (own, next, behind) = if port_of[node] == NONE {
                     // A piece of chain that nothing holds floats off, if its rows cannot be met.
@@ -151,17 +142,15 @@ impl Thin {
                     conductance = weight * behind;
                     (own, weight * own, behind)
                 } else {
+                    if port != NONE {
+                        self.chains.end_reach(port, node - cells);
+                    }
                     self.end_stretch(port, port_of[node], conductance, &mut entries);
                     (port, conductance) = (port_of[node], weight);
                     (0.0, 0.0, 1.0)
                 };
                 before = weight;
-                self.links[node] = Link {
-                    own,
-                    next,
-                    behind,
-                    port,
-                };
+                self.chains.link(node, Link { own, next, behind });
                 if conductance > 0.0 {
                     let sign = if program.ends[column].tail as usize == node {
                         1.0
@@ -173,10 +162,14 @@ impl Thin {
                     }
                 }
             }
+            if port != NONE {
+                self.chains.end_reach(port, nodes - cells + cell);
+            }
             self.end_stretch(port, NONE, conductance, &mut entries);
         }
     }
 
+    #[inline(always)]
     fn end_stretch(&mut self, from: u32, to: u32, conductance: f64, entries: &mut Vec<(u32, f64)>) {
         if conductance > 0.0 {
             match to {
@@ -193,7 +186,7 @@ impl Thin {
         entries.clear();
     }
 
-    /// Lists the side rows' entries by node, and adds their loops to `matrix`.
+    /// Lists the side rows' entries on the arcs, and adds their loops to `matrix`.
     fn couple(
         &mut self,
         program: &Program,
@@ -201,18 +194,15 @@ impl Thin {
         place_of: &impl Fn(usize) -> Option<u32>,
         matrix: &mut [f64],
     ) {
-        self.couplings.clear();
-        let mut entries = Vec::new();
-        for (&row, sums) in self
-            .sides
-            .iter()
-            .zip(matrix.chunks_mut(self.sides.len().max(1)))
-        {
+        self.couplings.reset(program.layout().cells);
+        let rows = matrix.chunks_mut(self.sides.len().max(1));
+        for (place, (&row, sums)) in self.sides.iter().zip(rows).enumerate() {
             for &(column, value) in program.frame.row(row) {
                 let Ends { tail, head } = program.ends[column as usize];
                 let entry = weights[column as usize] * value;
-                if entry != 0.0 && tail != head {
-                    entries.extend([(tail, entry), (head, -entry)]);
+                if tail != head {
+                    let entry = if tail < head { entry } else { -entry };
+                    self.couplings.add(place, tail.min(head) as usize, entry);
                 } else if entry != 0.0 {
                     for &(other, value) in program.frame.columns.get(column as usize) {
                         place_of(other as usize)
@@ -220,7 +210,6 @@ impl Thin {
                     }
                 }
             }
-            self.couplings.push(entries.drain(..));
         }
     }
 
@@ -264,37 +253,20 @@ impl Thin {
 
     /// Overwrites the nodes' and the side rows' values with the solution.
     pub fn solve(&self, values: &mut [f64]) {
-        let nodes = self.links.len();
+        let (nodes, rest) = values.split_at_mut(self.chains.nodes());
+        let solve_nodes =
+            |nodes: &mut [f64]| self.chains.solve(nodes, |ports| self.ports.solve(ports));
         if !self.sides.is_empty() {
-            let mut voltages = values[..=nodes].to_vec();
-            self.solve_nodes(&mut voltages);
-            let sides = self.sides.iter().zip(self.couplings.iter());
-            let left = |(&row, entries): (&usize, _)| values[row] - sparse_dot(entries, &voltages);
-            let mut prices: Vec<f64> = sides.clone().map(left).collect();
+            let (mut voltages, ground) = (nodes.to_vec(), nodes.len());
+            solve_nodes(&mut voltages);
+            let mut prices: Vec<f64> = self.sides.iter().map(|row| rest[row - ground]).collect();
+            self.couplings
+                .subtract_from_rows(&mut voltages, &mut prices);
             self.schur.solve(&mut prices);
-            for ((&row, entries), price) in sides.zip(prices) {
-                values[row] = price;
-                (entries.iter()).for_each(|&(node, entry)| values[node as usize] -= price * entry);
-            }
+            self.couplings.subtract_from_nodes(&prices, nodes);
+            (self.sides.iter().zip(prices)).for_each(|(row, price)| rest[row - ground] = price);
         }
-        self.solve_nodes(&mut values[..=nodes]);
-    }
-
-    /// The last value is the ground's.
-    fn solve_nodes(&self, values: &mut [f64]) {
-        let ground = self.links.len();
-        let mut ports = vec![0.0; self.ports.ranks.len() + 1];
-        for (node, link) in self.links.iter().enumerate() {
-            let current = values[node];
-            values[(node + self.cells).min(ground)] += link.next * current;
-            ports[link.port as usize] += link.behind * current;
-        }
-        self.ports.solve(&mut ports);
-        values[ground] = 0.0;
-        for (node, link) in self.links.iter().enumerate().rev() {
-            values[node] = link.own * values[node]
-                + link.next * values[(node + self.cells).min(ground)]
-                + link.behind * ports[link.port as usize];
-        }
+        solve_nodes(nodes);
+        rest[0] = 0.0;
     }
 }
