@@ -35,34 +35,8 @@ pub(crate) fn solve_from(
     } else if problem.is_by_borrower() {
         by_borrower(problem, run)
     } else {
-        match in_standard_order(problem, |sorted| by_cell(sorted, head, run)) {
-            Err(SolveError::Stopped(stopped)) if stopped.reason == StopReason::NotConverged => {
-                paying_huge_costs(problem, run)?.ok_or(SolveError::Stopped(stopped))
-            }
-            result => result,
-        }
+        in_standard_order(problem, |sorted| by_cell(sorted, head, run))
     }
-}
-
-/// Costs that stand for "never" may have to be paid, and then the work must be done on their scale.
-/// The gap is still judged on the problem's own.
-fn paying_huge_costs(problem: &Problem, run: &Run) -> Result<Option<Solution>, SolveError> {
-    let Some(coarse) = problem.on_huge_scale() else {
-        return Ok(None);
-    };
-    let found = in_standard_order(&coarse, |sorted| {
-        by_cell(sorted, &mut HeadStart::default(), run)
-    });
-    let mut solution = match found {
-        Err(SolveError::Stopped(stopped)) if stopped.reason == StopReason::Interrupted => {
-            return Err(StopReason::Interrupted.into());
-        }
-        Err(_) => return Ok(None),
-        Ok(solution) => solution,
-    };
-    let certificate = &mut solution.certificate;
-    certificate.gap = relative_gap(problem, solution.plan.objective(), certificate.lower_bound);
-    Ok((certificate.gap <= run.options.tolerance).then_some(solution))
 }
 
 fn by_borrower(problem: &Problem, run: &Run) -> Result<Solution, SolveError> {
@@ -71,21 +45,6 @@ fn by_borrower(problem: &Problem, run: &Run) -> Result<Solution, SolveError> {
     }
     diagnose::check_crossed_bounds(problem, run)?;
     diagnose::check(problem, run)?;
-    last_resort(problem, run)
-}
-
-/// Clarabel's plan for a small problem that has one, where our own method did not get there.
-fn last_resort(problem: &Problem, run: &Run) -> Result<Solution, SolveError> {
-    /// Past this many cells times years, Clarabel is slow and seldom does better.
-    const SMALL: usize = 3_000;
-    if problem.cells.len() * problem.years.len() <= SMALL {
-        match general::optimise(problem, run) {
-            Ok(Some(solution)) => return Ok(solution),
-            Err(stopped @ SolveError::Stopped(_)) => return Err(stopped),
-            // It cannot state every problem.
-            Ok(None) | Err(_) => {}
-        }
-    }
     Err(StopReason::NotConverged.into())
 }
 
@@ -183,17 +142,39 @@ fn plainly_breaks_a_limit(problem: &Problem, schedule: &Schedule) -> bool {
     problem.rules.iter().any(|rule| excess(rule) > 1e-6)
 }
 
+/// The first attempt gives up early, which nearly always means that the limits conflict. If they do
+/// not, they can only just be met, or only at a huge cost, and one more attempt spares no work.
 fn fall_back(problem: &Problem, free: &Schedule, run: &Run) -> Result<Solution, SolveError> {
     diagnose::check(problem, run)?;
-    // The limits can be met, though probably only just.
-    let solution = layered::optimise(
-        problem,
+    let rescaled = on_huge_scale(problem, run)?;
+    let working = rescaled.as_ref().unwrap_or(problem);
+    let found = layered::optimise(
+        working,
         Some(free),
         Manner::Thorough,
         &mut Warm::default(),
         run,
     )?;
-    solution.map_or_else(|| last_resort(problem, run), Ok)
+    let mut solution = found.ok_or(StopReason::NotConverged)?;
+    // Whatever the scale of the work, the gap is judged on the problem's own.
+    let certificate = &mut solution.certificate;
+    certificate.gap = relative_gap(problem, solution.plan.objective(), certificate.lower_bound);
+    match certificate.gap <= run.options.tolerance {
+        true => Ok(solution),
+        false => Err(StopReason::NotConverged.into()),
+    }
+}
+
+/// The problem on the scale of its costs that stand for "never", if no plan can avoid them.
+fn on_huge_scale(problem: &Problem, run: &Run) -> Result<Option<Problem>, SolveError> {
+    let Some((forbidding, paying)) = problem.with_and_without_huge_costs() else {
+        return Ok(None);
+    };
+    let is_avoidable = match without_limits(&forbidding, run) {
+        Err(SolveError::Infeasible(_)) => false,
+        routed => routed.and_then(|_| diagnose::can_be_met(&forbidding, run))?,
+    };
+    Ok((!is_avoidable).then_some(paying))
 }
 
 /// Improves a stopped run's plan and bound with simple ones, where those are better. `free` and

@@ -142,7 +142,9 @@ impl Easing<'_> {
                         eased(rule, shift) != eased(rule, 2.0 * shift + size(rule))
                     });
                     let step = evidence.step(&free);
-                    let is_stuck = !evidence.blames(&free) || is_convex && step.is_infinite();
+                    let is_stuck = !evidence.blames(&free)
+                        || is_convex && step.is_infinite()
+                        || shift > 2.0 * ample;
                     if is_stuck && enough.is_infinite() {
                         return Ok(None);
                     }

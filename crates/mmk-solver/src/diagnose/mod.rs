@@ -9,3 +9,4 @@ mod remedies;
 pub use remedies::{Key, Remedy, remedies};
 
 pub(crate) use clashes::{check, check_crossed_bounds};
+pub(crate) use probe::can_be_met;

@@ -11,6 +11,10 @@ use crate::proof::{Prices, lower_bound};
 
 /// A total breach below this, in shares, is the solver's own error.
 pub(crate) const NO_BREACH: f64 = 1e-10;
+/// The same for a breach that is proved, while a bound is being moved.
+const NO_MOVING_BREACH: f64 = 1e-12;
+/// The room that the other bounds are given meanwhile, as a part of each.
+const FIRM_ROOM: f64 = 1e-12;
 /// Below this breach the prices are too blurred to prove it, or to clear any rule.
 const BLURRED: f64 = 1e-7;
 /// The part of a proved breach that must remain once the prices of innocent rules are dropped: where
@@ -167,25 +171,26 @@ impl<'a> Probe<'a> {
         self.budget -= (elastic.len() as f64 / self.met.len() as f64).max(LEAST_WORK);
         // The firm rules can be met, but perhaps with no room at all.
         for (rule, _) in (self.trial.rules.iter_mut().zip(&elastic)).filter(|rule| !rule.1) {
-            rule.loosen(NO_BREACH * rule.bound.abs().min(1.0));
+            rule.loosen(FIRM_ROOM * rule.bound.abs().min(1.0));
         }
         let trial = &self.trial;
         match least_breach(trial, &elastic, self.run)? {
             Some(breach) if breach.total < BLURRED => {
-                // While a bound is being moved, so small a breach counts just so far as it is proved.
-                let total = match elastic.contains(&false) {
-                    true => lower_bound(trial, &breach.prices)?,
-                    false => breach.total,
+                // A bound that is being moved must end where there is a plan, and not merely near it.
+                let (none, total) = match elastic.contains(&false) {
+                    true => (NO_MOVING_BREACH, lower_bound(trial, &breach.prices)?),
+                    false => (NO_BREACH, breach.total),
                 };
-                if total <= NO_BREACH {
+                if total > none {
+                    return Ok(Some(Evidence {
+                        total,
+                        slopes: breach.prices.per_unit_of_bound(trial, &breach.path),
+                        blame: vec![1.0; elastic.len()],
+                        path: breach.path,
+                    }));
+                } else if breach.total <= NO_BREACH {
                     return Ok(None);
                 }
-                return Ok(Some(Evidence {
-                    total,
-                    slopes: breach.prices.per_unit_of_bound(trial, &breach.path),
-                    blame: vec![1.0; elastic.len()],
-                    path: breach.path,
-                }));
             }
             Some(breach) => {
                 if let Some(evidence) = proved(trial, breach.prices, breach.path, keep)? {
@@ -200,6 +205,12 @@ impl<'a> Probe<'a> {
             false => Err(StopReason::NotConverged.into()),
         }
     }
+}
+
+/// Whether some plan keeps all the limits.
+pub(crate) fn can_be_met(problem: &Problem, run: &Run) -> Result<bool, SolveError> {
+    let mut probe = Probe::new(problem, run);
+    Ok(probe.test(&probe.given())?.is_none())
 }
 
 /// The evidence, if the checker agrees: without costs, a bound above 0 means that there is no plan.

@@ -11,6 +11,9 @@ pub(crate) fn without_limits(
     problem: &Problem,
     run: &Run,
 ) -> Result<(Schedule, Prices), SolveError> {
+    // Every plan's risk is measured at both ends.
+    let end = problem.target().map(|target| (problem.last_date(), target));
+    problem.anticipate_risks([(0, problem.now())].into_iter().chain(end));
     let sector_shares = problem.sector_shares(&problem.now);
     let mut years = Prices::zero(problem).years;
     let mut holding = Vec::new();

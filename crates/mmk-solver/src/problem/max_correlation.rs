@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use itertools::Itertools;
 use multivariate_risk::{Baseline, FixedBaseline, Sample};
 use nalgebra::DMatrix;
 use otrisk_linalg::dot;
@@ -55,6 +56,9 @@ impl Risk {
 /// Shares this close together differ by rounding, and have one subgradient.
 const ROUNDING: f64 = 1e-11;
 
+/// A coupling is found sooner afresh than from that of shares further away than this.
+const NEAR: f64 = 0.04;
+
 /// Couplings that are solved at once. It is fixed, so that the number of threads changes nothing.
 const SIDE_BY_SIDE: usize = 4;
 
@@ -72,7 +76,7 @@ struct MaxCorrelation {
     baseline: FixedBaseline,
     /// More points of the baseline, unless those above are all that it has.
     fresh: Option<Sample>,
-    /// A coupling starts from that of the nearest shares known. So where couplings tie, only
+    /// A coupling starts from that of the nearest shares known, if near. So where couplings tie, only
     /// remembering the answers makes the same shares give the same subgradient.
     memory: Mutex<Vec<Arc<Known>>>,
 }
@@ -103,8 +107,8 @@ impl MaxCorrelation {
     fn find(&self, shares: &[f64]) -> Result<Arc<Known>, multivariate_risk::Error> {
         let mut baseline = match self.nearest(shares) {
             Some((distance, known)) if distance <= ROUNDING => return Ok(known),
-            Some((_, known)) => known.baseline.clone(),
-            None => self.baseline.clone(),
+            Some((distance, known)) if distance < NEAR => known.baseline.clone(),
+            _ => self.baseline.clone(),
         };
         // With the best coupling held fixed, the risk is linear in the shares.
         let products = (baseline.couple(&self.losses(shares)?)?.ranks()).component_mul(&self.rates);
@@ -140,8 +144,8 @@ impl ConvexRisk for MaxCorrelation {
 
     /// Nothing is remembered until all are done, so the threads cannot change any start.
     fn anticipate(&self, portfolios: &[Vec<f64>]) {
-        let mut distinct: Vec<_> = portfolios.iter().collect();
-        distinct.dedup();
+        let bits = |shares: &&Vec<f64>| shares.iter().map(|share| share.to_bits()).collect_vec();
+        let distinct = portfolios.iter().unique_by(bits).collect_vec();
         for batch in distinct.chunks(SIDE_BY_SIDE) {
             let found: Vec<_> = batch.par_iter().map(|shares| self.find(shares)).collect();
             (found.into_iter().flatten()).for_each(|found| drop(self.remember(found)));

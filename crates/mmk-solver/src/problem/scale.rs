@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::cost::StepCost;
 use super::risk::Measure;
 use super::stated::{Date, Problem};
 use crate::error::Error;
@@ -46,18 +45,31 @@ pub(super) fn typical_cost(problem: &Problem) -> Result<f64, Error> {
 }
 
 impl Problem {
-    /// The same problem on the scale of its huge costs, for when some must be paid. `None` if that
-    /// is its scale already.
-    pub(crate) fn on_huge_scale(&self) -> Option<Self> {
-        let typical = |step: &StepCost| step.weight * median_below(&step.matrix, PROHIBITIVE);
-        let scale = median_below(
-            &[self.steps.iter().map(typical).fold(0.0, f64::max)],
-            PROHIBITIVE,
-        );
-        (scale > self.scale).then(|| Self {
-            scale,
-            ..self.with_rules(self.rules.clone())
-        })
+    /// If some costs of moves stand for "never": the problem with those moves forbidden, and the
+    /// problem as it is but on the scale of those costs.
+    pub(crate) fn with_and_without_huge_costs(&self) -> Option<(Self, Self)> {
+        let copy = || self.with_rules(self.rules.clone());
+        let (mut forbidding, mut paying) = (copy(), copy());
+        for date in 0..self.steps.len() {
+            let step = &self.steps[date];
+            let never = power_of_two(first_never(&by_exponent(&step.matrix)));
+            let huge = (step.matrix.iter().copied()).filter(|&cost| cost >= never);
+            let least = huge.fold(f64::INFINITY, f64::min);
+            if least < PROHIBITIVE {
+                let forbid = |&cost: &f64| if cost < never { cost } else { f64::INFINITY };
+                forbidding.steps[date].formula = None;
+                forbidding.steps[date].matrix = match date.checked_sub(1) {
+                    Some(last) if Arc::ptr_eq(&step.matrix, &self.steps[last].matrix) => {
+                        forbidding.steps[last].matrix.clone()
+                    }
+                    _ => step.matrix.iter().map(forbid).collect(),
+                };
+                paying.scale = paying
+                    .scale
+                    .max(power_of_two(exponent(step.weight * least)));
+            }
+        }
+        (paying.scale > self.scale).then_some((forbidding, paying))
     }
 }
 
@@ -71,27 +83,40 @@ const APART: usize = 10;
 /// The median size of the values that are neither zero nor prohibitive, rounded down to a power
 /// of two; 0 if there are none.
 fn median_size(values: &[f64]) -> f64 {
-    median_below(values, LARGE)
-}
-
-/// The same, where no size below `large` is prohibitive.
-fn median_below(values: &[f64], large: f64) -> f64 {
-    let exponent = |value: f64| (value.abs().to_bits() >> 52) as usize;
-    let mut counts = [0_usize; 2048];
-    for &value in values {
-        counts[exponent(value)] += 1;
-    }
-    let cheapest = (1..counts.len()).find(|&at| counts[at] > 0).unwrap_or(0);
-    let stands_apart = |&at: &usize| {
-        let below = at - APART..at;
-        cheapest < below.start && counts[at] > 0 && counts[below].iter().all(|&count| count == 0)
-    };
-    let never = (exponent(large)..exponent(PROHIBITIVE)).find(stands_apart);
-    let counts = &counts[1..never.unwrap_or(exponent(PROHIBITIVE))];
+    let counts = by_exponent(values);
+    let counts = &counts[1..first_never(&counts)];
     let mut left = counts.iter().sum::<usize>().div_ceil(2);
     let median = counts.iter().position(|&count| {
         left = left.saturating_sub(count);
         count > 0 && left == 0
     });
-    median.map_or(0.0, |index| f64::from_bits((index as u64 + 1) << 52))
+    median.map_or(0.0, |index| power_of_two(index + 1))
+}
+
+fn exponent(value: f64) -> usize {
+    (value.abs().to_bits() >> 52) as usize
+}
+
+fn power_of_two(exponent: usize) -> f64 {
+    f64::from_bits((exponent as u64) << 52)
+}
+
+/// How many of the values have each exponent.
+fn by_exponent(values: &[f64]) -> [usize; 2048] {
+    let mut counts = [0; 2048];
+    for &value in values {
+        counts[exponent(value)] += 1;
+    }
+    counts
+}
+
+/// The least exponent of a size that stands for "never".
+fn first_never(counts: &[usize]) -> usize {
+    let cheapest = (1..counts.len()).find(|&at| counts[at] > 0).unwrap_or(0);
+    let stands_apart = |&at: &usize| {
+        let below = at - APART..at;
+        cheapest < below.start && counts[at] > 0 && counts[below].iter().all(|&count| count == 0)
+    };
+    let never = (exponent(LARGE)..exponent(PROHIBITIVE)).find(stands_apart);
+    never.unwrap_or(exponent(PROHIBITIVE))
 }

@@ -6,7 +6,7 @@ use super::book::Line;
 use super::clusters::Clusters;
 use super::lanes::LANES;
 use super::search::Search;
-use super::slices::{Charges, Choice, Piece};
+use super::slices::{Charges, Choice, OPEN_WIDTH, Piece};
 use crate::proof::Prices;
 
 /// A cell's multiplier that is below this part of a typical cost is rounding.
@@ -65,7 +65,8 @@ impl Search<'_> {
                 } else if multiplier < -LEAST_PRICE {
                     match ranges.implied_by.get(cell).copied().flatten() {
                         Some(rule) => implied.push((rule as usize, -multiplier * scale)),
-                        None if ranges.high[cell].is_finite() => {
+                        // A cap that the whole book would not fill is none.
+                        None if ranges.high[cell] < OPEN_WIDTH => {
                             prices.cell_max[cell] = -multiplier * scale
                         }
                         None => {}

@@ -13,7 +13,7 @@ use super::lanes::{LANES, Lanes, ONE, ZERO};
 /// Outweighs any cost: the charge for holding a slice that must not be held.
 pub(super) const BARRED: f64 = 1e200;
 /// The width of the top slice of a borrower with no cap. The whole book would not fill it.
-const OPEN_WIDTH: f64 = 2.0;
+pub(super) const OPEN_WIDTH: f64 = 2.0;
 /// Borrowers that are priced together. It is fixed, so that threads cannot change a result.
 const PIECE: usize = 65_536;
 

@@ -24,6 +24,9 @@ const TILTS: [f64; 2] = [1e-4, 1e-7];
 /// are only for a tilted plan, whose choices among ties rest on prices far below any real cost.
 const CAUTIONS: [f64; 5] = [1e6, 1e3, 1.0, 1e-3, 1e-7];
 
+/// Past this many borrowers times years, checking a plan would keep a stop waiting for over a second.
+const CHECKED_AT_A_STOP: usize = 1_500_000;
+
 const COSTS: Costs = Costs {
     weight: 1.0,
     tilt: 0.0,
@@ -108,6 +111,9 @@ pub(crate) fn optimise(problem: &Problem, run: &Run) -> Result<Option<Solution>,
             return Err(stopped(problem, None, reason)?);
         }
         let pieces = pieces(&book);
+        if let Err(reason) = run.check() {
+            return Err(stopped(problem, None, reason)?);
+        }
         let goal = Goal {
             costs: COSTS,
             penalty: PENALTY.0,
@@ -267,6 +273,9 @@ fn stopped(
     search: Option<&Search>,
     reason: StopReason,
 ) -> Result<SolveError, Error> {
+    if problem.cells.len() * problem.years.len() > CHECKED_AT_A_STOP {
+        return Ok(reason.into());
+    }
     let search = search.filter(|search| search.clusters[0].has_plan());
     let prices = || {
         search.map_or_else(

@@ -17,6 +17,10 @@ const LEAST_PRODUCT: f64 = 1e-16;
 const MOST_ITERATIONS: usize = 200;
 /// After this many iterations no move is dropped, since one that comes back late costs several.
 const DROPPING_ITERATIONS: usize = 25;
+/// A run this long is sorting out moves that all but tie. From then on it leaves out those that
+/// together can gain no more than this part of the gap to be proved.
+const LONG_RUN: usize = 40;
+const HARMLESS_PART: f64 = 0.5;
 /// Iterations without progress that end a run: once rounding has taken over, and before that.
 const PATIENCE: (usize, usize) = (3, 25);
 /// From this error on, rounding may be what stops progress.
@@ -69,12 +73,12 @@ pub(super) fn converge(
     let (mut error, mut was_enough, mut is_rough) = (f64::INFINITY, false, false);
     // The prices need only be as good as the gap asked for.
     let leniency = (1e4 * FULL_ACCURACY / run.options.tolerance).clamp(0.01, 1.0);
-    let mut before = None;
+    let (mut before, mut harmless) = (None, 0.0);
     for iteration in 0.. {
         let may_drop = at.manner == Manner::Quick && iteration < DROPPING_ITERATIONS;
         let priced = settings.pricing.zip(before.as_ref());
         let overlooked = match priced.map_or(Ok(0.0), |(model, before)| {
-            price(model, &mut at, before, may_drop, &run)
+            price(model, &mut at, before, may_drop, harmless, &run)
         }) {
             Ok(overlooked) => overlooked,
             Err(reason) => {
@@ -90,6 +94,10 @@ pub(super) fn converge(
             dual,
         } = residuals.errors;
         let relative_gap = gap / objective.abs().max(1e-2);
+        if iteration >= LONG_RUN && relative_gap < 10.0 * run.options.tolerance {
+            let steps = at.program.layout().steps as f64;
+            harmless = HARMLESS_PART * run.options.tolerance * objective.abs() / steps;
+        }
         let blur = gap / at.pairs() * (FULL_ACCURACY / LEAST_PRODUCT);
         let distance = gap + primal + dual + overlooked;
         if !(distance + objective).is_finite() {
@@ -178,6 +186,7 @@ fn price(
     at: &mut Iterate,
     before: &Point,
     may_drop: bool,
+    harmless: f64,
     run: &Run,
 ) -> Result<f64, StopReason> {
     let mut offers = Offers::at(model, at, run)?;
@@ -190,6 +199,9 @@ fn price(
         offers = Offers::at(model, at, run)?;
     }
     let overlooked = offers.overlooked();
+    if overlooked < harmless {
+        return Ok(0.0);
+    }
     offers.admit(model, at, may_drop);
     Ok(overlooked)
 }

@@ -4,6 +4,9 @@
 //! limits can only just be met, and makes its prices the least ones, which say what loosening a
 //! limit is worth. The plan is then settled on the limits as they were given. If the hair changed
 //! which trades are made, so that this fails, the program is solved again with a finer one.
+//!
+//! Limits may also be out of reach by too little for that to be proved. The plan then breaks them by
+//! no more than the checker allows any plan.
 
 use super::converge::Outcome;
 use super::face::Face;
@@ -13,20 +16,27 @@ use super::program::largest;
 use super::rounds::{Task, Warm};
 use crate::outcome::{Run, SolveError, StopReason, Stopped, Ties};
 use crate::plan::Schedule;
-use crate::problem::Problem;
+use crate::problem::{Date, Measure, Problem};
 use crate::proof::{Prices, Solution, lower_bound};
 
 /// The first widening, in shares or in parts of a row's largest entry.
 const WIDTH: f64 = 1e-8;
 /// Each later one is this part of the one before, until it is lost in rounding.
-const NARROWING: f64 = 1e-3;
+const NARROWING: f64 = 0.09;
+const LEAST_WIDTH: f64 = 1e-13;
 /// Prices this many times a typical cost mean that the limits probably cannot be met.
 const RUNAWAY_PRICE: f64 = 1e7;
 
-/// Whether the plan that ignores the limits helps: to show where an open end may lie, or which moves
-/// of a matrix are of use.
+/// Whether to wait for the plan that ignores the limits. It shows where an open end may lie, and
+/// which moves of a matrix are of use; and a measure that remembers its answers must be asked in
+/// one order.
 pub(crate) fn wants_hint(problem: &Problem) -> bool {
-    problem.target.is_none() || problem.steps.iter().any(|step| step.formula.is_none())
+    let is_convex = |date: &Date| matches!(date.risk.measure, Measure::Convex(..));
+    problem.target.is_none() || has_matrix(problem) || problem.dates.iter().any(is_convex)
+}
+
+fn has_matrix(problem: &Problem) -> bool {
+    problem.steps.iter().any(|step| step.formula.is_none())
 }
 
 /// The optimal plan, or `None` if the method did not get there, as when there is none. `hint` is
@@ -49,11 +59,12 @@ pub(crate) fn optimise(
         run,
     };
     let hinted_end = hint.map_or(&problem.now, |hint| &hint.path[problem.last_date()]);
-    let has_matrix = problem.steps.iter().any(|step| step.formula.is_none());
-    let suggested = hint.filter(|_| has_matrix).map(|hint| hint.trades.concat());
+    let suggested = hint
+        .filter(|_| has_matrix(problem))
+        .map(|hint| hint.trades.concat());
     let end = problem.target().unwrap_or(hinted_end);
     let (model, mut outcome) = task.solve(end, suggested.unwrap_or_default(), warm)?;
-    let mut marginal = None;
+    let (mut marginal, mut within_tolerance) = (None, None);
     let edges = model.edges(task.width);
     let narrowed = |at: &Iterate, by: f64| {
         let mut program = at.program.clone();
@@ -78,22 +89,23 @@ pub(crate) fn optimise(
             return Err(best_so_far(problem, exact, prices, reason, run));
         }
         if error > 1e-2 || was_enough {
-            return Ok(None);
+            return Ok(within_tolerance);
         }
+        let priced = |solution: Solution| {
+            let years = solution.plan.years.iter();
+            let path: Vec<_> = years.map(|year| year.shares.clone()).collect();
+            let marginal = (marginal.clone()).unwrap_or_else(|| model.binding_prices(&at));
+            solution.priced(marginal.per_unit_of_bound(problem, &path))
+        };
         if let Some(solution) = finish(problem, exact, &prices, run)? {
-            let path: Vec<_> = solution
-                .plan
-                .years
-                .iter()
-                .map(|year| year.shares.clone())
-                .collect();
-            let marginal = marginal.unwrap_or_else(|| model.binding_prices(&at));
-            return Ok(Some(
-                solution.priced(marginal.per_unit_of_bound(problem, &path)),
-            ));
+            return Ok(Some(priced(solution)));
         }
-        if task.width < 1e-13 {
-            return Ok(None);
+        if manner == Manner::Thorough {
+            let widened = finish(problem, at.clone(), &prices, run)?;
+            within_tolerance = widened.map(priced).or(within_tolerance);
+        }
+        if task.width < LEAST_WIDTH {
+            return Ok(within_tolerance);
         }
         let start = narrowed(warm.as_ref().unwrap_or(&at), (1.0 - NARROWING) * task.width);
         task.width *= NARROWING;
@@ -107,30 +119,36 @@ fn finish(
     prices: &Prices,
     run: &Run,
 ) -> Result<Option<Solution>, SolveError> {
-    let certify = |face: &Face| {
-        let solution = Solution::certify(problem, face.schedule(problem), prices.clone());
+    let certify = |schedule: Schedule| {
+        let solution = Solution::certify(problem, schedule, prices.clone());
         solution
             .ok()
             .filter(|solution| solution.certificate.gap <= run.options.tolerance)
     };
     for on_bound in [ON_BOUND, 0.0] {
-        let face = Face::settle(at.clone(), on_bound, run)?;
-        let Some((solution, face)) = face.and_then(|face| Some((certify(&face)?, face))) else {
+        let Some(face) = Face::settle(at.clone(), on_bound, run)? else {
             continue;
         };
+        let plain = face.schedule(problem);
         let gradual = match run.options.ties {
             Ties::Gradual => face.most_gradual(run),
             Ties::Any => Ok(None),
         };
-        // A stop during that last step must not pass for a finished run.
-        return match gradual {
-            Ok(gradual) => Ok(Some(gradual.as_ref().and_then(certify).unwrap_or(solution))),
-            Err(reason) => Err(SolveError::Stopped(Box::new(Stopped {
-                reason,
-                lower_bound: Some(solution.certificate.lower_bound),
-                best: Some(solution),
-            }))),
+        let solution = match gradual {
+            Ok(gradual) => gradual.and_then(|face| certify(face.schedule(problem))),
+            // A stop during that last step must not pass for a finished run.
+            Err(reason) => {
+                let best = certify(plain);
+                return Err(SolveError::Stopped(Box::new(Stopped {
+                    reason,
+                    lower_bound: best.as_ref().map(|best| best.certificate.lower_bound),
+                    best,
+                })));
+            }
         };
+        if let Some(solution) = solution.or_else(|| certify(plain)) {
+            return Ok(Some(solution));
+        }
     }
     Ok(None)
 }

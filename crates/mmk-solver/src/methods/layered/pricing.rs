@@ -19,6 +19,9 @@ const WORTHWHILE: f64 = 0.3;
 const NEGLIGIBLE: f64 = 0.08;
 /// and join it until they carry this part. Otherwise all would join the one whose price is best.
 const MOST_ADDED: f64 = 0.5;
+/// Once a cell has chosen where to move, that looks dearer to the others by this part of its gain,
+/// so that they do not all choose alike.
+const OUTBID: f64 = 0.25;
 /// A move is held until it misses by this many times a near miss, so that it does not come and go.
 const FAR_MISS: f64 = 2.0;
 /// Moves within this part of a typical cost of breaking even are held even if they carry nothing:
@@ -153,7 +156,7 @@ impl Offers {
         Ok(Self(found.concat()))
     }
 
-    /// The most that a unit could gain by one of them, or 0.
+    /// About the most that a unit could gain by one of them. It is 0 only if none gains anything.
     pub fn overlooked(&self) -> f64 {
         self.0.iter().fold(0.0, |most, offer| most.max(-offer.0))
     }
@@ -216,7 +219,7 @@ fn least_miss(at: &Iterate) -> f64 {
     NEAR_MISS * (NEAR_MISS_CELLS / at.program.layout().cells as f64).min(1.0)
 }
 
-/// In one step, the move of least reduced cost from each cell and into each cell, among those not
+/// In one step, a move of about the least reduced cost from each cell and into each cell, among those not
 /// `inside`, with that cost, where it is below `ceiling`. `prices` are the departures' and arrivals'.
 fn cheapest_outside(
     model: &Model,
@@ -244,6 +247,7 @@ fn cheapest_outside(
     let reduced =
         |from: usize, to: usize| factor * step.row(from)[to] + onward[to] - prices[0][from];
     let (mut masked, mut best_into) = (onward.clone(), vec![f64::MAX; cells]);
+    let mut bid = onward.clone();
     let mut best_from = vec![None; cells];
     widely(
         #[inline(always)]
@@ -257,15 +261,14 @@ fn cheapest_outside(
                         .map_or(from, |ends| ends.head as usize - arrivals)
                 });
                 held.clone().for_each(|to| masked[to] = f64::INFINITY);
-                best_from[from] = tag(scan(
-                    step.row(from),
-                    factor,
-                    &masked,
-                    prices[0][from],
-                    from,
-                    &mut best_into,
-                ));
-                held.for_each(|to| masked[to] = onward[to]);
+                let (row, price) = (step.row(from), prices[0][from]);
+                let least = scan(row, factor, &masked, price, from, &mut best_into);
+                held.for_each(|to| masked[to] = bid[to]);
+                best_from[from] = tag(least);
+                if let Some(to) = best_from[from].filter(|_| least < 0.0) {
+                    bid[to] -= OUTBID * least;
+                    masked[to] = bid[to];
+                }
             }
         },
     );

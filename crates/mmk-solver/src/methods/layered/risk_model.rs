@@ -7,6 +7,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::block::{Block, Column, Side};
 use crate::error::Error;
 use crate::problem::{CellRisk, Date, Losses, Measure, Problem, dot, range};
@@ -18,6 +20,9 @@ const ALONE_PER_TAIL_SCENARIO: f64 = 5.0;
 const ALONE: (f64, f64) = (50.0, 4_000.0);
 /// Each group further from the VaR is this much larger than the one before it.
 const GROUP_GROWTH: f64 = 1.6;
+
+/// A tangent is lent to the dates up to this many away.
+const LENDING_REACH: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Group {
@@ -38,66 +43,86 @@ pub(super) enum RiskModel {
 }
 
 impl RiskModel {
-    /// A model for every date that is exact on the straight line from today to `end`.
+    /// A model for every date that is exact on the straight line from today to `end`. Tangents may
+    /// be dear, so they start from the two ends of it, which all the dates share.
     pub fn along(problem: &Problem, end: &[f64]) -> Result<Vec<Self>, Error> {
-        let line: Vec<_> = (0..problem.years.len())
-            .map(|date| problem.on_the_way(end, date))
-            .collect();
-        problem.anticipate_risks(problem.decided().map(|date| (date, &line[date][..])));
+        let ends = [&problem.now[..], end];
+        problem.anticipate_risks(
+            problem
+                .decided()
+                .flat_map(|date| ends.map(|shares| (date, shares))),
+        );
         let model = |date: usize| {
             let Date {
                 risk, risk_weight, ..
             } = &problem.dates[date];
-
-            let held = risk.column_shares(&line[date]);
+            let tangent = |shares: &&[f64]| {
+                let held = risk.column_shares(shares);
+                risk.tangent(&held).map(|rates| (held, rates))
+            };
             Ok(match &risk.measure {
                 _ if *risk_weight == 0.0 && problem.risk_limit(date).is_none() => Self::Unneeded,
                 Measure::Shortfall(losses, level) => {
                     let weighted =
                         (0..losses.rows().len()).map(|row| (row, losses.tail_weight(row, *level)));
                     let all = Group::new(losses, weighted.filter(|row| row.1 > 0.0).collect());
+                    let held = risk.column_shares(&problem.on_the_way(end, date));
                     Self::Groups(split(&[all], losses, &held))
                 }
-                Measure::Convex(..) => Self::Tangents(vec![(held.clone(), risk.tangent(&held)?)]),
+                Measure::Convex(..) => {
+                    Self::Tangents(ends.iter().dedup().map(tangent).collect::<Result<_, _>>()?)
+                }
                 Measure::Linear(_) | Measure::ValueAtRisk(..) => Self::Unneeded,
             })
         };
         (0..problem.years.len()).map(model).collect()
     }
 
-    /// Gives each date's newest tangent to the dates beside it, if they have the same measure.
+    /// Gives each date's newest tangent to the dates around it, if they have the same measure.
     pub fn share_tangents(problem: &Problem, models: &mut [Self]) {
         let newest = |model: &Self| match model {
             Self::Tangents(tangents) => tangents.last().cloned(),
             _ => None,
         };
         let newest: Vec<_> = models.iter().map(newest).collect();
-        for (from, to) in (1..models.len()).flat_map(|date| [(date - 1, date), (date, date - 1)]) {
-            if let (Measure::Convex(a, _), Measure::Convex(b, _)) = (
-                &problem.dates[from].risk.measure,
-                &problem.dates[to].risk.measure,
-            ) && Arc::ptr_eq(a, b)
-                && let (Some(tangent), Self::Tangents(tangents)) = (&newest[from], &mut models[to])
-                && !tangents.contains(tangent)
-            {
-                tangents.insert(0, tangent.clone());
+        for (to, model) in models.iter_mut().enumerate() {
+            let Self::Tangents(tangents) = model else {
+                continue;
+            };
+            let lent = (0..newest.len()).filter(|&from| lends(problem, from, to));
+            for tangent in lent.filter_map(|from| newest[from].as_ref()) {
+                if !tangents.contains(tangent) {
+                    tangents.insert(0, tangent.clone());
+                }
             }
         }
     }
 
-    /// Whether there is no model, or one with a tangent less than `near` from `shares`.
-    pub fn fits(&self, risk: &CellRisk, shares: &[f64], near: f64) -> bool {
-        let Self::Tangents(tangents) = self else {
-            return matches!(self, Self::Unneeded);
-        };
-        let held = risk.column_shares(shares);
-        let distance = |at: &[f64]| {
-            at.iter()
-                .zip(&held)
-                .map(|(a, b)| (a - b).abs())
-                .sum::<f64>()
-        };
-        tangents.iter().any(|tangent| distance(&tangent.0) < near)
+    /// The dates whose models may not fit `path`. Tangents fit if one is less than `near` from it, or
+    /// if a date that is due will lend one at less than the part `borrowing` of that distance.
+    pub fn due(
+        problem: &Problem,
+        models: &[Self],
+        path: &[Vec<f64>],
+        near: f64,
+        borrowing: f64,
+    ) -> Vec<usize> {
+        let mut due: Vec<(usize, Vec<f64>)> = Vec::new();
+        for date in problem.decided() {
+            let held = problem.dates[date].risk.column_shares(&path[date]);
+            let distance = |at: &[f64]| at.iter().zip(&held).map(|(a, b)| (a - b).abs()).sum();
+            let fits = match &models[date] {
+                Self::Unneeded => true,
+                Self::Groups(_) => false,
+                Self::Tangents(tangents) => {
+                    let own = range(tangents.iter().map(|tangent| distance(&tangent.0))).0;
+                    let lent = due.iter().filter(|other| lends(problem, other.0, date));
+                    own < near || range(lent.map(|other| distance(&other.1))).0 < borrowing * own
+                }
+            };
+            due.extend((!fits).then_some((date, held)));
+        }
+        due.into_iter().map(|due| due.0).collect()
     }
 
     /// Makes the model exact at `shares`, and returns the risk there and by how much the model
@@ -265,6 +290,13 @@ impl RiskModel {
             }
         }
     }
+}
+
+/// Whether one date's tangents are given to another.
+fn lends(problem: &Problem, from: usize, to: usize) -> bool {
+    let measures = [from, to].map(|date| &problem.dates[date].risk.measure);
+    from.abs_diff(to) <= LENDING_REACH
+        && matches!(measures, [Measure::Convex(a, _), Measure::Convex(b, _)] if Arc::ptr_eq(a, b))
 }
 
 impl Group {

@@ -15,6 +15,8 @@ use crate::problem::Problem;
 const ROUGHEST: f64 = 1e-3;
 /// Each later round's error may be this part of that in the tangents.
 const FIT_PART: f64 = 0.03;
+/// Meanwhile a date borrows another's new tangent, if that is nearer than this part of its own.
+const BORROWING: f64 = 0.5;
 /// Every complementary product starts at this, over the number of cells.
 const FIRST_PRODUCT: f64 = 0.7;
 /// Limits that can only just be met have prices of about this many typical costs.
@@ -94,12 +96,8 @@ impl<'a> Task<'a> {
                 {
                     return Ok((model, outcome));
                 }
-                let error = self.refine(
-                    &model,
-                    &outcome.at,
-                    &mut risks,
-                    if outcome.is_rough { roughness } else { 0.0 },
-                )?;
+                let rough = outcome.is_rough.then_some(roughness);
+                let error = self.refine(&model, &outcome.at, &mut risks, rough)?;
                 // There is no use in solving a model much more closely than it fits.
                 roughness = roughness.min(FIT_PART * error * self.run.options.tolerance);
                 if error > 1.0 {
@@ -162,22 +160,27 @@ impl<'a> Task<'a> {
     }
 
     /// Refines the models at an iterate, and returns their error there as a multiple of what is
-    /// tolerable. Tangents within `near` of the iterate are taken to fit it.
+    /// tolerable. `roughness` is the iterate's own error, if it is rough.
     fn refine(
         &self,
         model: &Model,
         at: &Iterate,
         risks: &mut [RiskModel],
-        near: f64,
+        roughness: Option<f64>,
     ) -> Result<f64, SolveError> {
         let (problem, mut path) = (self.problem, model.path(at));
         for shares in &mut path {
             let total: f64 = shares.iter().sum();
             shares.iter_mut().for_each(|share| *share /= total);
         }
-        let is_due =
-            |&date: &usize| !risks[date].fits(&problem.dates[date].risk, &path[date], near);
-        let dates: Vec<usize> = problem.decided().filter(is_due).collect();
+        // A tangent's error grows as the square of the distance from it, unless a kink lies between.
+        let near = match (roughness, self.manner) {
+            (Some(roughness), _) => (0.1 * roughness.sqrt()).min(ROUGHEST),
+            (None, Manner::Quick) => 10.0 * self.run.options.tolerance,
+            (None, Manner::Thorough) => 0.0,
+        };
+        let borrowing = if roughness.is_some() { BORROWING } else { 0.0 };
+        let dates = RiskModel::due(problem, risks, &path, near, borrowing);
         self.run.check()?;
         problem.anticipate_risks(dates.iter().map(|&date| (date, &path[date][..])));
         let (mut understated, mut breach) = (0.0, 0.0_f64);
