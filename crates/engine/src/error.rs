@@ -149,7 +149,9 @@ impl From<&Stopped> for Failure {
     fn from(stopped: &Stopped) -> Self {
         let remedy = match stopped.reason {
             StopReason::TimeLimit => ". Raise --time-limit or --tolerance",
-            StopReason::NotConverged => ". Try a larger --tolerance",
+            StopReason::NotConverged => {
+                ". Try a larger --tolerance, more room in the limits, or another --solver"
+            }
             _ => "",
         };
         Self::stopped(format!("{stopped}{remedy}"))

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::easing::{Easing, eased};
 use super::goals;
-use super::probe::{Bounds, Evidence, Probe, crossed_bounds};
+use super::probe::{Bounds, Evidence, Probe, crossed_bounds, crossed_cells};
 use crate::outcome::{Clash, Conflict, Run, SolveError, StopReason};
 use crate::problem::{Limit, Problem};
 
@@ -49,6 +49,7 @@ pub(crate) fn check(problem: &Problem, run: &Run) -> Result<(), SolveError> {
         clashes,
         is_irreducible,
         misses,
+        crossed: crossed_cells(problem, &search.evidence),
     }
     .into())
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::methods::least_breach;
 use crate::outcome::{Run, SolveError, StopReason};
-use crate::problem::{Form, Formula, Limit, Problem, Rule};
+use crate::problem::{Form, Formula, Limit, Problem, Rule, Tightest};
 use crate::proof::{Prices, lower_bound};
 
 /// A total breach below this, in shares, is the solver's own error.
@@ -333,6 +333,19 @@ pub(super) fn crossed_bounds(problem: &Problem) -> Option<Evidence> {
         }
     }
     Some(evidence)
+}
+
+/// The cells whose own two bounds cross, where the evidence blames both.
+pub(super) fn crossed_cells(problem: &Problem, evidence: &Evidence) -> Vec<usize> {
+    let is_crossed = |[low, high]: [Option<Tightest>; 2]| {
+        low.zip(high).is_some_and(|(low, high)| {
+            low.value - high.value > ROUNDING
+                && evidence.blame[low.rule].min(evidence.blame[high.rule]) > 0.0
+        })
+    };
+    let dates = problem.decided().filter(|_| evidence.path.is_empty());
+    let cells = dates.flat_map(|date| problem.tightest(date).into_iter().positions(is_crossed));
+    cells.sorted().dedup().collect()
 }
 
 /// How far each pair of bounds crosses, with the rule behind each and its slope.

@@ -48,6 +48,7 @@ pub struct Conflict {
     pub(crate) clashes: Vec<Clash>,
     pub(crate) is_irreducible: bool,
     pub(crate) misses: Vec<Miss>,
+    pub(crate) crossed: Vec<usize>,
 }
 
 impl Conflict {
@@ -68,11 +69,17 @@ impl Conflict {
         &self.misses
     }
 
+    /// The cells that these limits give a least share above their greatest, in order.
+    pub fn crossed_cells(&self) -> &[usize] {
+        &self.crossed
+    }
+
     pub(crate) fn of_forbidden_moves() -> Self {
         Self {
             clashes: Vec::new(),
             is_irreducible: true,
             misses: Vec::new(),
+            crossed: Vec::new(),
         }
     }
 
@@ -81,6 +88,10 @@ impl Conflict {
             clash.limit = clash.limit.renamed(order);
             clash.cells.iter_mut().for_each(|cell| *cell = order[*cell]);
         }
+        self.crossed
+            .iter_mut()
+            .for_each(|cell| *cell = order[*cell]);
+        self.crossed.sort_unstable();
         self
     }
 }

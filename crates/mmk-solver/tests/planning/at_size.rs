@@ -131,6 +131,27 @@ fn a_large_run_that_is_stopped_in_any_stage_has_a_plan() {
 }
 
 #[test]
+fn a_stop_on_a_very_large_book_does_not_wait_for_a_plan_to_be_checked() {
+    let stop = |_: &Progress| ControlFlow::Break(());
+    for (borrowers, has_plan) in [(1_000, true), (60_000, false)] {
+        let cells = vec![Cell::new("Power", 1.0); borrowers];
+        let builder = Problem::builder(
+            (0..26).collect(),
+            cells,
+            vec![1.0; borrowers],
+            Better::Lower,
+        );
+        let problem = builder.by_borrower().build().unwrap();
+        let Err(SolveError::Stopped(stopped)) =
+            solve(&problem, &Options::default().observer(&stop))
+        else {
+            panic!("it did not stop");
+        };
+        assert_eq!(stopped.best.is_some(), has_plan);
+    }
+}
+
+#[test]
 fn a_frontier_s_points_are_those_found_one_at_a_time() {
     let cell =
         |cell: usize| Cell::new(["Power", "Steel"][cell % 2], 60.0 * wobble(cell, 0.618_034));

@@ -252,3 +252,18 @@ fn a_huge_cost_is_paid_where_there_is_no_way_round_it() {
         assert_near(paid, never / 240.0, 1.0 + 1e-8 * never);
     }
 }
+
+#[test]
+fn one_huge_cost_among_small_ones_is_paid_if_a_limit_leaves_no_other_way() {
+    // Going round by the middle cell takes twice the turnover, and there is room for only half of that.
+    for never in [1e7, 1e10, 1e13] {
+        let cells = (0..3).map(|cell| Cell::new("Power", f64::from(cell)));
+        let costs = [0.0, 1.0, never, 1.0, 0.0, 1.0, 1.0, 1.0, 0.0];
+        let now = vec![0.5, 0.5, 0.0];
+        let builder = Problem::builder(vec![2025, 2030], cells.collect(), now, Better::Lower)
+            .target(vec![0.1, 0.5, 0.4])
+            .cost(.., Cost::Matrix(costs.into()))
+            .limit(.., Limit::Turnover, 0.6);
+        assert_near(plan(builder).objective(), 0.2 * never + 0.4, 1e-6 * never);
+    }
+}

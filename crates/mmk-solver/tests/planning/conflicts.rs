@@ -209,6 +209,16 @@ fn every_remedy_gives_a_plan_and_a_little_less_does_not() {
     }
 }
 
+/// These books have sectors of next to nothing, or need many keys, each moved to its very edge.
+#[test]
+fn remedies_that_leave_almost_no_room_give_a_plan() {
+    let as_cells = [58, 367, 455].map(book);
+    let by_borrower = [605, 688].map(|seed| book(seed).by_borrower());
+    for (index, builder) in as_cells.iter().chain(&by_borrower).enumerate() {
+        assert_eq!(remedies_work(builder), Ok(Verdict::Agreed), "book {index}");
+    }
+}
+
 #[test]
 fn a_drift_that_crosses_a_sector_limit_is_a_conflict() {
     let cells = vec![Cell::new("Power", 30.0), Cell::new("Steel", 10.0)];

@@ -101,9 +101,41 @@ fn the_least_turnover_is_found_and_the_very_edge_has_a_plan() {
     assert!((LEAST..LEAST * 1.001).contains(&number(&needed(&result)["limits.turnover"])));
     // The five steps' turnover must add up to this, so a fifth of it each is only just enough.
     let total = 0.4 + number(&result["conflict"][0]["needed"]);
-    for room in [-1e-12, 1e-7] {
+    for room in [-1e-12, 0.0, 1e-9, 1e-7] {
         assert!(number(&plan(&sandbox, &with(total / 5.0 + room), 0)["residual"]) < 1e-7);
     }
+}
+
+#[test]
+fn on_either_side_of_the_least_turnover_there_is_a_plan_or_a_remedy() {
+    const LEAST: f64 = 0.1481590511;
+    let (sandbox, scenario) = copy_of("medium-limits");
+    let with =
+        |turnover: f64| set_key(&scenario, "limits.turnover", Some(&turnover.to_string())).unwrap();
+    for short in [0.1, 1e-7] {
+        let result = remedied(&sandbox, &with(LEAST - short));
+        assert!((LEAST..LEAST * 1.001).contains(&number(&needed(&result)["limits.turnover"])));
+    }
+    // A billionth short is within what the checker allows any plan.
+    for room in [-1e-9, 1e-10] {
+        assert!(number(&plan(&sandbox, &with(LEAST + room), 0)["residual"]) < 1e-8);
+    }
+}
+
+#[test]
+fn a_cell_whose_floor_is_above_its_cap_is_named() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "cells.csv",
+        "sector,score,now,floor_2030\nWind,10,10,0\nCoal,30,60,55\nGas,20,30,5\n",
+    );
+    sandbox.write(
+        "scenario.toml",
+        "format = 1\nyears = [2025, 2030]\n[cells]\nfile = 'cells.csv'\nbetter = 'lower'\n\
+         [limits]\ncell_max = 0.5\n",
+    );
+    let said = sandbox.run(&["plan", "scenario.toml"]).exits(3).stdout;
+    assert_mentions(&said.replace('\n', " "), &["no room for Coal 30."]);
 }
 
 #[test]

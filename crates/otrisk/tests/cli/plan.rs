@@ -141,6 +141,7 @@ cases! {
     large: 0.368197221009,
     large_limits: 0.472810547393,
     wide: 0.099542669769,
+    wide_limits: 0.125277361186,
 }
 
 #[test]

@@ -11,7 +11,7 @@ use super::words::{SCORE, limit_format, limit_name, limit_value, mid_sentence};
 use crate::jobs::plan::Infeasible;
 use crate::jobs::plan::remedy::{Change, Remedy, SUGGESTED_MISS_COST};
 use crate::present::output::Output;
-use crate::scenario::Scenario;
+use crate::scenario::{Scenario, listed};
 
 /// A longer conflict is left to the report and the table's file.
 const MOST_ROWS_PRINTED: usize = 8;
@@ -51,6 +51,7 @@ pub fn output(infeasible: &Infeasible) -> Output {
     let causes: Vec<String> = out_of_reach(clashes)
         .chain(nearest(conflict))
         .chain([cause(conflict, scenario)])
+        .chain(crossed(conflict, scenario))
         .collect();
     page.section("The conflict");
     for sentence in &causes {
@@ -245,6 +246,13 @@ fn cause(conflict: &Conflict, scenario: &Scenario) -> String {
             )
         }
     }
+}
+
+/// Who must hold more than is allowed.
+fn crossed(conflict: &Conflict, scenario: &Scenario) -> Option<String> {
+    let cells = conflict.crossed_cells();
+    let names = listed(cells.iter().map(|&cell| &scenario.cell_names[cell]));
+    (!cells.is_empty()).then(|| format!("They leave no room for {names}."))
 }
 
 fn label(clash: &Clash, scenario: &Scenario) -> String {

@@ -229,3 +229,37 @@ fn subtract_gram(
     add_scaled(sum, 1.0, &rest);
     first.and(second)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::outcome::Options;
+
+    #[test]
+    fn the_voltages_drive_the_currents_given_on_a_graph_too_large_for_its_sketches() {
+        let nodes = 1_500_u32;
+        let wobble = |index: u32| (f64::from(index) * 0.618_034).fract();
+        let steps = (0..nodes).flat_map(|node| [(node, 1), (node, 37), (node, 2 + node % 3 * 255)]);
+        let edges: Vec<_> = (steps.filter(|(node, step)| node + step < nodes))
+            .map(|(node, step)| (node, node + step, 1e3_f64.powf(wobble(node * step))))
+            .collect();
+        let (mut graph, mut factor) = (Graph::default(), Laplacian::default());
+        graph.reset(nodes as usize);
+        (edges.iter()).for_each(|&(a, b, conductance)| graph.join(a, b, conductance));
+        graph.ground(700, 2.0);
+        (factor.factor(&mut graph, &Options::default().start())).unwrap();
+        assert!((512..1_450).contains(&factor.parts.len()));
+
+        let rank = |node: u32| factor.ranks[node as usize] as usize;
+        let mut currents: Vec<f64> = (0..nodes).map(wobble).collect();
+        let mut voltages = currents.clone();
+        factor.solve(&mut voltages);
+        currents[rank(700)] -= 2.0 * voltages[rank(700)];
+        for (a, b, conductance) in edges {
+            let flow = conductance * (voltages[rank(a)] - voltages[rank(b)]);
+            currents[rank(a)] -= flow;
+            currents[rank(b)] += flow;
+        }
+        assert!(currents.iter().all(|left| left.abs() < 1e-7));
+    }
+}
