@@ -12,7 +12,7 @@ use super::kept::Kept;
 use crate::workspace::{self, json, number, output};
 
 /// Runs of each side, of which the fastest counts.
-const REPEATS: usize = 5;
+const REPEATS: usize = 20;
 /// No run is repeated once this many seconds have gone, as noise matters little by then.
 const REPEAT_SECONDS: f64 = 5.0;
 
