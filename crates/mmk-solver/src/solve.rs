@@ -74,8 +74,8 @@ fn by_cell(problem: &Problem, head: &mut HeadStart, run: &Run) -> Result<Solutio
         diagnose::check_crossed_bounds(problem, run)?;
         layered::optimise(problem, hint, Manner::Quick, warm, run)
     };
-    // Where the attempt has no use for a hint, a thread that is idle can begin it.
-    let is_early = !problem.rules.is_empty() && !layered::wants_hint(problem);
+    // A thread that is idle can begin the attempt, if that will probably be needed.
+    let is_early = !layered::wants_hint(problem) && today_breaks_a_limit(problem);
     let early = || {
         let run = run.unless(&is_needless);
         (is_early && !is_needless.load(Ordering::Relaxed)).then(|| attempt(None, &run))
@@ -126,6 +126,12 @@ impl Unlimited {
     }
 }
 
+fn today_breaks_a_limit(problem: &Problem) -> bool {
+    let breaks =
+        |rule| matches!(problem.form(rule), Form::Row(row) if row.excess(&problem.now) > 0.0);
+    problem.rules.iter().any(breaks)
+}
+
 /// A test that is much quicker than the checker's, since it measures no cost or risk.
 fn plainly_breaks_a_limit(problem: &Problem, schedule: &Schedule) -> bool {
     let excess = |rule: &Rule| match problem.form(rule) {
@@ -146,8 +152,7 @@ fn plainly_breaks_a_limit(problem: &Problem, schedule: &Schedule) -> bool {
 /// not, they can only just be met, or only at a huge cost, and one more attempt spares no work.
 fn fall_back(problem: &Problem, free: &Schedule, run: &Run) -> Result<Solution, SolveError> {
     diagnose::check(problem, run)?;
-    let rescaled = on_huge_scale(problem, run)?;
-    let working = rescaled.as_ref().unwrap_or(problem);
+    let working = &on_huge_scale(problem, run)?;
     let found = layered::optimise(
         working,
         Some(free),
@@ -165,16 +170,20 @@ fn fall_back(problem: &Problem, free: &Schedule, run: &Run) -> Result<Solution, 
     }
 }
 
-/// The problem on the scale of its costs that stand for "never", if no plan can avoid them.
-fn on_huge_scale(problem: &Problem, run: &Run) -> Result<Option<Problem>, SolveError> {
-    let Some((forbidding, paying)) = problem.with_and_without_huge_costs() else {
-        return Ok(None);
-    };
-    let is_avoidable = match without_limits(&forbidding, run) {
-        Err(SolveError::Infeasible(_)) => false,
-        routed => routed.and_then(|_| diagnose::can_be_met(&forbidding, run))?,
-    };
-    Ok((!is_avoidable).then_some(paying))
+/// The problem on the scale of the dearest costs that stand for "never" and that no plan can avoid.
+fn on_huge_scale(problem: &Problem, run: &Run) -> Result<Problem, SolveError> {
+    let mut rescaled = problem.with_rules(problem.rules.clone());
+    while let Some((forbidding, scale)) = rescaled.without_huge_costs() {
+        let is_avoidable = match without_limits(&forbidding, run) {
+            Err(SolveError::Infeasible(_)) => false,
+            routed => routed.and_then(|_| diagnose::can_be_met(&forbidding, run))?,
+        };
+        if is_avoidable {
+            break;
+        }
+        rescaled.scale = scale;
+    }
+    Ok(rescaled)
 }
 
 /// Improves a stopped run's plan and bound with simple ones, where those are better. `free` and

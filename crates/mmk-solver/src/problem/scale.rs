@@ -45,31 +45,28 @@ pub(super) fn typical_cost(problem: &Problem) -> Result<f64, Error> {
 }
 
 impl Problem {
-    /// If some costs of moves stand for "never": the problem with those moves forbidden, and the
-    /// problem as it is but on the scale of those costs.
-    pub(crate) fn with_and_without_huge_costs(&self) -> Option<(Self, Self)> {
-        let copy = || self.with_rules(self.rules.clone());
-        let (mut forbidding, mut paying) = (copy(), copy());
-        for date in 0..self.steps.len() {
-            let step = &self.steps[date];
-            let never = power_of_two(first_never(&by_exponent(&step.matrix)));
-            let huge = (step.matrix.iter().copied()).filter(|&cost| cost >= never);
-            let least = huge.fold(f64::INFINITY, f64::min);
-            if least < PROHIBITIVE {
-                let forbid = |&cost: &f64| if cost < never { cost } else { f64::INFINITY };
-                forbidding.steps[date].formula = None;
-                forbidding.steps[date].matrix = match date.checked_sub(1) {
-                    Some(last) if Arc::ptr_eq(&step.matrix, &self.steps[last].matrix) => {
-                        forbidding.steps[last].matrix.clone()
-                    }
-                    _ => step.matrix.iter().map(forbid).collect(),
-                };
-                paying.scale = paying
-                    .scale
-                    .max(power_of_two(exponent(step.weight * least)));
-            }
+    /// If some costs of moves stand for "never" and are far above the scale: the problem with those
+    /// moves forbidden, and the scale of the least of them.
+    pub(crate) fn without_huge_costs(&self) -> Option<(Self, f64)> {
+        let (mut forbidding, mut least) = (self.with_rules(self.rules.clone()), f64::INFINITY);
+        for (date, step) in self.steps.iter().enumerate() {
+            let far_above = self.scale * f64::from(1 << APART) / step.weight;
+            let never = power_of_two(first_never(&by_exponent(&step.matrix))).max(far_above);
+            let huge = (step.matrix.iter()).filter(|cost| (never..PROHIBITIVE).contains(cost));
+            let Some(own) = huge.copied().reduce(f64::min) else {
+                continue;
+            };
+            least = least.min(step.weight * own);
+            let forbid = |&cost: &f64| if cost < never { cost } else { f64::INFINITY };
+            forbidding.steps[date].formula = None;
+            forbidding.steps[date].matrix = match date.checked_sub(1) {
+                Some(last) if step.same_as(&self.steps[last]) => {
+                    forbidding.steps[last].matrix.clone()
+                }
+                _ => step.matrix.iter().map(forbid).collect(),
+            };
         }
-        (paying.scale > self.scale).then_some((forbidding, paying))
+        (least.is_finite()).then(|| (forbidding, power_of_two(exponent(least))))
     }
 }
 

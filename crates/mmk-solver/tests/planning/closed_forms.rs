@@ -267,3 +267,18 @@ fn one_huge_cost_among_small_ones_is_paid_if_a_limit_leaves_no_other_way() {
         assert_near(plan(builder).objective(), 0.2 * never + 0.4, 1e-6 * never);
     }
 }
+
+#[test]
+fn a_huge_cost_is_paid_without_limits_too() {
+    // The second cell must grow from 2 in 29 to 13 in 35, and every way into it is huge.
+    for never in [1e6, 1e9, 1e12] {
+        let cells = (0..3).map(|cell| Cell::new("Power", f64::from(cell)));
+        let costs = [0.0, never, never, 1.43, 0.0, never, 1.77, never, 0.0];
+        let now = vec![9.0, 2.0, 18.0];
+        let builder = Problem::builder(vec![2025, 2030, 2035], cells.collect(), now, Better::Lower)
+            .target(vec![4.0, 13.0, 18.0])
+            .cost(.., Cost::Matrix(costs.into()));
+        let least = (13.0 / 35.0 - 2.0 / 29.0) * never;
+        assert_near(plan(builder).objective(), least, 1e-9 * least);
+    }
+}

@@ -136,6 +136,11 @@ fn a_cell_whose_floor_is_above_its_cap_is_named() {
     );
     let said = sandbox.run(&["plan", "scenario.toml"]).exits(3).stdout;
     assert_mentions(&said.replace('\n', " "), &["no room for Coal 30."]);
+    let result = sandbox
+        .run(&["plan", "scenario.toml", "--json"])
+        .exits(3)
+        .json();
+    assert_eq!(result["crossed_cells"], json!(["Coal 30"]));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use mmk_solver::{Clash, Conflict, Limit, Miss};
 use otrisk_report::{Format, Page, Table, row};
+use portfolio_data::listed;
 use serde_json::{Value, json};
 
 use super::json::{identity, joined};
@@ -11,7 +12,7 @@ use super::words::{SCORE, limit_format, limit_name, limit_value, mid_sentence};
 use crate::jobs::plan::Infeasible;
 use crate::jobs::plan::remedy::{Change, Remedy, SUGGESTED_MISS_COST};
 use crate::present::output::Output;
-use crate::scenario::{Scenario, listed};
+use crate::scenario::Scenario;
 
 /// A longer conflict is left to the report and the table's file.
 const MOST_ROWS_PRINTED: usize = 8;
@@ -23,6 +24,7 @@ pub fn output(infeasible: &Infeasible) -> Output {
         "remedies": remedies.iter().map(|remedy| remedy_json(remedy, scenario)).collect::<Value>(),
         "conflict": clashes.iter().map(clash_json).collect::<Value>(),
         "misses": conflict.misses().iter().map(miss_json).collect::<Value>(),
+        "crossed_cells": conflict.crossed_cells().iter().map(|&cell| &scenario.cell_names[cell]).collect::<Vec<_>>(),
         "solve_seconds": infeasible.seconds,
     });
     let mut page = Page::new("No plan meets the limits");
@@ -251,7 +253,10 @@ fn cause(conflict: &Conflict, scenario: &Scenario) -> String {
 /// Who must hold more than is allowed.
 fn crossed(conflict: &Conflict, scenario: &Scenario) -> Option<String> {
     let cells = conflict.crossed_cells();
-    let names = listed(cells.iter().map(|&cell| &scenario.cell_names[cell]));
+    let names = listed(
+        cells.iter().map(|&cell| &scenario.cell_names[cell]),
+        MOST_ROWS_PRINTED,
+    );
     (!cells.is_empty()).then(|| format!("They leave no room for {names}."))
 }
 

@@ -86,7 +86,14 @@ pub(crate) fn optimise(
         }
         let exact = narrowed(&at, task.width);
         if let Some(reason) = interrupted {
-            return Err(best_so_far(problem, exact, prices, reason, run));
+            return Err(best_so_far(
+                problem,
+                exact,
+                prices,
+                within_tolerance,
+                reason,
+                run,
+            ));
         }
         if error > 1e-2 || was_enough {
             return Ok(within_tolerance);
@@ -138,11 +145,10 @@ fn finish(
             Ok(gradual) => gradual.and_then(|face| certify(face.schedule(problem))),
             // A stop during that last step must not pass for a finished run.
             Err(reason) => {
-                let best = certify(plain);
                 return Err(SolveError::Stopped(Box::new(Stopped {
                     reason,
-                    lower_bound: best.as_ref().map(|best| best.certificate.lower_bound),
-                    best,
+                    lower_bound: lower_bound(problem, prices).ok(),
+                    best: certify(plain),
                 })));
             }
         };
@@ -153,11 +159,12 @@ fn finish(
     Ok(None)
 }
 
-/// What can be said at an iterate that has not converged.
+/// What can be said at an iterate that has not converged, with any plan that is `known` already.
 fn best_so_far(
     problem: &Problem,
     at: Iterate,
     prices: Prices,
+    known: Option<Solution>,
     reason: StopReason,
     run: &Run,
 ) -> SolveError {
@@ -168,6 +175,6 @@ fn best_so_far(
     SolveError::Stopped(Box::new(Stopped {
         reason,
         lower_bound,
-        best,
+        best: best.or(known),
     }))
 }

@@ -26,9 +26,9 @@ const OUTBID: f64 = 0.25;
 const FAR_MISS: f64 = 2.0;
 /// Moves within this part of a typical cost of breaking even are held even if they carry nothing:
 /// they keep the prices from drifting.
-const NEAR_MISS: f64 = 0.03;
+const NEAR_MISS: f64 = 0.02;
 /// With more cells than this they lie closer together, and so must a near miss.
-const NEAR_MISS_CELLS: f64 = 200.0;
+const NEAR_MISS_CELLS: f64 = 300.0;
 /// A cell starts with a move to one within this part of a sector from it, and the move back.
 const NEARBY: f64 = 0.5;
 /// Early on, moves are near misses if they would carry this part of an even share.

@@ -22,6 +22,9 @@ pub(super) struct Journey {
 /// Route costs tie within this part of their size. Rounding in the pairing's potentials can exceed
 /// the first value, so a journey that finds no route tries the later ones.
 const TIE_TOLERANCES: [f64; 3] = [1e-13, 1e-11, 1e-9];
+/// A huge cost that is paid cancels against a potential, and leaves rounding of that size. So the
+/// last tries are within these parts of the largest potential.
+const CANCELLED: [f64; 2] = [1e-15, 1e-13];
 
 /// The trades into each date.
 pub(super) fn trades(
@@ -38,7 +41,19 @@ pub(super) fn trades(
     {
         return Err(Conflict::of_forbidden_moves().into());
     }
-    let graphs = TIE_TOLERANCES.map(|tolerance| CheapestMoves::new(problem, &onward, tolerance));
+    let finite = onward
+        .leaving
+        .iter()
+        .flatten()
+        .filter(|cost| cost.is_finite());
+    let largest = finite.fold(problem.scale, |most, cost| cost.abs().max(most));
+    let tries = (TIE_TOLERANCES
+        .map(|tolerance| (tolerance, problem.scale))
+        .into_iter())
+    .chain(CANCELLED.map(|tolerance| (tolerance, largest)));
+    let graphs: Vec<_> = tries
+        .map(|(tolerance, size)| CheapestMoves::new(problem, &onward, tolerance, size))
+        .collect();
     let mut search = Search::new(problem);
     let mut moved = vec![BTreeMap::new(); problem.years.len()];
     for journeys in journeys.chunk_by(|a, b| a.from == b.from) {
@@ -103,17 +118,20 @@ fn cheapest_onward(
 struct CheapestMoves<'a> {
     problem: &'a Problem,
     onward: &'a Onward,
+    /// Costs tie within this part of their own size plus the next.
     tolerance: f64,
+    size: f64,
     next: Vec<OnceCell<Vec<usize>>>,
 }
 
 impl<'a> CheapestMoves<'a> {
-    fn new(problem: &'a Problem, onward: &'a Onward, tolerance: f64) -> Self {
+    fn new(problem: &'a Problem, onward: &'a Onward, tolerance: f64, size: f64) -> Self {
         let next = vec![OnceCell::new(); problem.years.len() * problem.cells.len()];
         Self {
             problem,
             onward,
             tolerance,
+            size,
             next,
         }
     }
@@ -125,7 +143,7 @@ impl<'a> CheapestMoves<'a> {
 
     fn most(&self, date: usize, from: usize) -> f64 {
         let least = self.onward.leaving[date - 1][from];
-        least + self.tolerance * (least.abs() + self.problem.scale)
+        least + self.tolerance * (least.abs() + self.size)
     }
 
     fn next(&self, date: usize, from: usize) -> &[usize] {

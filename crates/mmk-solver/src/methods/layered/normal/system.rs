@@ -24,6 +24,8 @@ const MOST_REPAIRS: usize = 5;
 const FIRST_SPARE: f64 = 3.0;
 /// So many more cost next to nothing, whatever the size.
 const FREE_SPARE: f64 = 200.0;
+/// With no more moves than this, factoring them all is as quick as choosing among them.
+const FEW_MOVES: usize = 900;
 
 /// A column that is in one row only, and so can make up whatever that row lacks.
 #[derive(Debug, Clone, Copy)]
@@ -93,7 +95,9 @@ impl Normal {
         let (general, spare) = (program.general_columns(), self.spare as usize);
         // Moves that end at the ground cause no fill.
         let joins_chains = |ends: &Ends| (ends.tail.max(ends.head) as usize) < layout.ground();
-        if program.moves().len() > spare && program.moves().first().is_some_and(joins_chains) {
+        if program.moves().len() > spare.max(FEW_MOVES)
+            && program.moves().first().is_some_and(joins_chains)
+        {
             let keep = worth_keeping(layout.ground() + 1, &program.ends, &kept, general, spare);
             let mut is_suspect = vec![false; layout.ground()];
             (self.needed.iter()).for_each(|ends| is_suspect[ends.tail as usize] = true);
@@ -108,8 +112,7 @@ impl Normal {
                     .push((program.ends[column], column as u32, weight));
             }
         }
-        let r = self.thin.factor(program, &kept, &sides, &self.risks, run);
-        r
+        self.thin.factor(program, &kept, &sides, &self.risks, run)
     }
 
     /// Keeps more moves if the gradients took longer than the factorisation, and fewer if not.
