@@ -5,6 +5,7 @@ mod borrowers;
 mod closed_forms;
 mod conflicts;
 mod faults;
+mod huge_costs;
 mod properties;
 mod second_opinion;
 

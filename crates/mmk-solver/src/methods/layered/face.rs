@@ -45,7 +45,7 @@ impl Face {
     /// A column is put on a bound if its distance from it is less than `on_bound` times the bound's
     /// price. `None` if the other columns cannot then meet the rows.
     pub fn settle(mut at: Iterate, on_bound: f64, run: &Run) -> Result<Option<Self>, StopReason> {
-        at.retain_moves(|_, x, z| x > on_bound * z);
+        at.retain_moves(|_, x, z, _| x > on_bound * z);
         let Iterate {
             program,
             point,

@@ -222,14 +222,15 @@ impl Iterate {
         self.point.z.push(z);
     }
 
-    /// Keeps the moves for which `keep` holds, given their ends, `x` and `z`.
-    pub fn retain_moves(&mut self, mut keep: impl FnMut(Ends, f64, f64) -> bool) {
+    /// Keeps the moves for which `keep` holds, given their ends, `x`, `z` and reduced cost.
+    pub fn retain_moves(&mut self, mut keep: impl FnMut(Ends, f64, f64, f64) -> bool) {
         let first = self.program.general_columns();
         let mut count = first;
-        let (Program { ends, cost, .. }, Point { x, z, .. }) = (&mut self.program, &mut self.point);
+        let (Program { ends, cost, .. }, Point { x, z, y, .. }) =
+            (&mut self.program, &mut self.point);
         for j in first..ends.len() {
             (ends[count], cost[count], x[count], z[count]) = (ends[j], cost[j], x[j], z[j]);
-            count += usize::from(keep(ends[j], x[j], z[j]));
+            count += usize::from(keep(ends[j], x[j], z[j], cost[j] - ends[j].drop_in(y)));
         }
         ends.truncate(count);
         [cost, x, z]

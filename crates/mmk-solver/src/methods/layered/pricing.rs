@@ -180,9 +180,10 @@ impl Offers {
         let allowance = |part: f64| flow.iter().map(|flow| part * flow).collect::<Vec<_>>();
         if may_drop && frame.layout.cells > FEW_CELLS {
             let (mut left, far) = (allowance(NEGLIGIBLE), FAR_MISS * near_miss(at));
-            at.retain_moves(|ends, x, z| {
+            at.retain_moves(|ends, x, z, reduced| {
                 let (tail, head) = (ends.tail as usize, ends.head as usize);
-                let keep = (x > left[tail].min(left[head])) | (z < far);
+                // One that gains at these prices must stay, or nothing would count against them.
+                let keep = (x > left[tail].min(left[head])) | (z < far) | (reduced < 0.0);
                 let lost = f64::from(!keep) * x;
                 left[tail] -= lost;
                 left[head] -= lost;
