@@ -337,10 +337,9 @@ pub(super) fn crossed_bounds(problem: &Problem) -> Option<Evidence> {
 
 /// The cells whose own two bounds cross, where the evidence blames both.
 pub(super) fn crossed_cells(problem: &Problem, evidence: &Evidence) -> Vec<usize> {
-    let is_crossed = |[low, high]: [Option<Tightest>; 2]| {
-        low.zip(high).is_some_and(|(low, high)| {
-            low.value - high.value > ROUNDING
-                && evidence.blame[low.rule].min(evidence.blame[high.rule]) > 0.0
+    let is_crossed = |range| {
+        cell_crossing(range).is_some_and(|(overlap, ends)| {
+            overlap > ROUNDING && ends.iter().all(|&(rule, _)| evidence.blame[rule] > 0.0)
         })
     };
     let dates = problem.decided().filter(|_| evidence.path.is_empty());
@@ -348,16 +347,17 @@ pub(super) fn crossed_cells(problem: &Problem, evidence: &Evidence) -> Vec<usize
     cells.sorted().dedup().collect()
 }
 
-/// How far each pair of bounds crosses, with the rule behind each and its slope.
-fn crossings(problem: &Problem, date: usize) -> Vec<(f64, [(usize, f64); 2])> {
-    let of_cells = problem
-        .tightest(date)
-        .into_iter()
-        .filter_map(|[low, high]| {
-            let (low, high) = (low?, high?);
-            let ends = [low, high].map(|end| (end.rule, end.slope));
-            Some((low.value - high.value, ends))
-        });
+/// How far a pair of bounds crosses, with the rule behind each and its slope.
+type Crossing = (f64, [(usize, f64); 2]);
+
+fn cell_crossing([low, high]: [Option<Tightest>; 2]) -> Option<Crossing> {
+    let (low, high) = (low?, high?);
+    let ends = [low, high].map(|end| (end.rule, end.slope));
+    Some((low.value - high.value, ends))
+}
+
+fn crossings(problem: &Problem, date: usize) -> Vec<Crossing> {
+    let of_cells = problem.tightest(date).into_iter().filter_map(cell_crossing);
     // For each sector's total, the tightest bound from below and from above, as a row's right side.
     let mut totals = vec![[None::<(f64, (usize, f64))>; 2]; problem.sectors.len()];
     for rule in problem.rules_at(date) {

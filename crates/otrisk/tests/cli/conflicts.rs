@@ -18,6 +18,15 @@ fn copy_of(name: &str) -> (Sandbox, String) {
     (sandbox, std::fs::read_to_string(scenario).unwrap())
 }
 
+/// The same, with the scenario at any turnover.
+fn by_turnover(name: &str) -> (Sandbox, impl Fn(f64) -> String) {
+    let (sandbox, scenario) = copy_of(name);
+    let with = move |turnover: f64| {
+        set_key(&scenario, "limits.turnover", Some(&turnover.to_string())).unwrap()
+    };
+    (sandbox, with)
+}
+
 fn plan(sandbox: &Sandbox, scenario: &str, code: i32) -> Value {
     sandbox.write("scenario.toml", scenario);
     sandbox
@@ -94,9 +103,7 @@ fn a_conflict_leads_with_its_remedies_and_says_how_far_each_limit_must_move() {
 #[test]
 fn the_least_turnover_is_found_and_the_very_edge_has_a_plan() {
     const LEAST: f64 = 0.1470517013;
-    let (sandbox, scenario) = copy_of("limits");
-    let with =
-        |turnover: f64| set_key(&scenario, "limits.turnover", Some(&turnover.to_string())).unwrap();
+    let (sandbox, with) = by_turnover("limits");
     let result = remedied(&sandbox, &with(0.1));
     assert!((LEAST..LEAST * 1.001).contains(&number(&needed(&result)["limits.turnover"])));
     // The five steps' turnover must add up to this, so a fifth of it each is only just enough.
@@ -109,9 +116,7 @@ fn the_least_turnover_is_found_and_the_very_edge_has_a_plan() {
 #[test]
 fn on_either_side_of_the_least_turnover_there_is_a_plan_or_a_remedy() {
     const LEAST: f64 = 0.1481590511;
-    let (sandbox, scenario) = copy_of("medium-limits");
-    let with =
-        |turnover: f64| set_key(&scenario, "limits.turnover", Some(&turnover.to_string())).unwrap();
+    let (sandbox, with) = by_turnover("medium-limits");
     for short in [0.1, 1e-7] {
         let result = remedied(&sandbox, &with(LEAST - short));
         assert!((LEAST..LEAST * 1.001).contains(&number(&needed(&result)["limits.turnover"])));

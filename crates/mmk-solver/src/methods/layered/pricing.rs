@@ -220,8 +220,9 @@ fn least_miss(at: &Iterate) -> f64 {
     NEAR_MISS * (NEAR_MISS_CELLS / at.program.layout().cells as f64).min(1.0)
 }
 
-/// In one step, a move of about the least reduced cost from each cell and into each cell, among those not
-/// `inside`, with that cost, where it is below `ceiling`. `prices` are the departures' and arrivals'.
+/// In one step, a move of about the least reduced cost from each cell and into each cell, among
+/// those not `inside`, with that cost, where it is below `ceiling`. `prices` are the departures' and
+/// arrivals'.
 fn cheapest_outside(
     model: &Model,
     layout: &Layout,

@@ -24,6 +24,8 @@ const MOST_REPAIRS: usize = 5;
 const FIRST_SPARE: f64 = 3.0;
 /// So many more cost next to nothing, whatever the size.
 const FREE_SPARE: f64 = 200.0;
+/// What the work of the gradients counts for, against that of a factorisation.
+const GRADIENT_WEIGHT: f64 = 0.7;
 /// With no more moves than this, factoring them all is as quick as choosing among them.
 const FEW_MOVES: usize = 900;
 
@@ -101,10 +103,8 @@ impl Normal {
             let keep = worth_keeping(layout.ground() + 1, &program.ends, &kept, general, spare);
             let mut is_suspect = vec![false; layout.ground()];
             (self.needed.iter()).for_each(|ends| is_suspect[ends.tail as usize] = true);
-            let is_needed = |ends| {
-                let Ends { tail, .. } = ends;
-                is_suspect[tail as usize] && self.needed.contains(&ends)
-            };
+            let is_needed =
+                |ends: Ends| is_suspect[ends.tail as usize] && self.needed.contains(&ends);
             for column in (general..kept.len()).filter(|&j| !keep[j] && !is_needed(program.ends[j]))
             {
                 let weight = std::mem::take(&mut kept[column]);
@@ -124,7 +124,7 @@ impl Normal {
             self.spare = FIRST_SPARE * cells + FREE_SPARE;
         } else if !self.omitted.is_empty() {
             let gradients = (steps + 1) * (solve + 3 * self.omitted.len());
-            let change = (0.7 * gradients as f64 / factor as f64)
+            let change = (GRADIENT_WEIGHT * gradients as f64 / factor as f64)
                 .powf(0.3)
                 .clamp(0.75, 1.4);
             self.spare = (self.spare * change).max(0.5 * cells + FREE_SPARE);
