@@ -1,9 +1,9 @@
 use nalgebra::DMatrix;
 use ot_core::semi_discrete::Sites;
-use ot_core::{Transport, exact};
+use ot_core::{Transport, certify, exact};
 
 use crate::scores::{Scores, Standardised, mean_partners};
-use crate::solution::{Solution, best_site, row_ranks};
+use crate::solution::{Solution, row_ranks};
 use crate::{Error, Sample, Solver};
 
 /// Exact transport passes over every pair of a row and a point some dozens of times.
@@ -27,8 +27,10 @@ pub(crate) const MOST_PAIRS: u64 = 2_000_000_000;
 #[derive(Debug, Clone)]
 pub struct FixedBaseline {
     points: Sites,
-    /// The points' potentials in the last solution, for standardised losses.
-    potentials: Option<Vec<f64>>,
+    /// The last solution, for standardised losses.
+    last: Option<Transport>,
+    /// Its price for each distinct row.
+    prices: Vec<f64>,
 }
 
 /// The best coupling of a table of losses with a [`FixedBaseline`].
@@ -62,7 +64,8 @@ impl FixedBaseline {
     pub fn new(points: &Sample) -> Result<Self, Error> {
         Ok(Self {
             points: points.sites()?,
-            potentials: None,
+            last: None,
+            prices: Vec::new(),
         })
     }
 
@@ -71,6 +74,7 @@ impl FixedBaseline {
         let sites = losses.sites()?;
         let solution = self.solve(&sites)?;
         let ranks = row_ranks(losses, &sites, &solution);
+        self.prices = solution.prices;
         Ok(Coupling {
             value: losses.contributions(&ranks).iter().sum(),
             error: solution.error,
@@ -78,28 +82,33 @@ impl FixedBaseline {
         })
     }
 
-    /// What the prices that are best for these points make of `fresh` points of the same law.
+    /// What the prices of the last [coupling](Self::couple), which was of `losses`, make of `fresh`
+    /// points of the same law.
     ///
     /// Points that stand for a continuous baseline give too low a risk on average, since the prices
     /// fit them too well. Any prices give too high a one on the whole law, which `fresh` stands for.
-    pub fn ceiling(&mut self, losses: &Sample, fresh: &Sample) -> Result<f64, Error> {
+    pub fn ceiling(&self, losses: &Sample, fresh: &Sample) -> Result<f64, Error> {
         Error::shape(
             "columns in the baseline",
             fresh.dimension(),
             losses.dimension(),
         )?;
-        let sites = losses.sites()?;
-        let prices = self.solve(&sites)?.prices;
-        let mean = |values: &[f64], weights: &[f64]| {
-            values.iter().zip(weights).map(|(a, b)| a * b).sum::<f64>()
-        };
-        let best = |point: usize| {
-            let weights: Vec<f64> = fresh.values().row(point).iter().copied().collect();
-            best_site(sites.points(), sites.median(), &prices, &weights).1
-                + mean(&weights, sites.median())
-        };
-        let scores: Vec<f64> = (0..fresh.values().nrows()).map(best).collect();
-        Ok(mean(&scores, fresh.probabilities()) + mean(&prices, sites.masses()))
+        let (sites, prices) = (losses.sites()?, &self.prices);
+        let rows = sites.masses().len();
+        Error::shape("distinct rows in the last coupling", prices.len(), rows)?;
+        let centred =
+            (sites.points()).map_with_location(|_, axis, value| value - sites.median()[axis]);
+        let scores = Scores::new(fresh.values(), &centred)?;
+        let potentials: Vec<f64> = prices.iter().map(|price| -price).collect();
+        let bound = certify(
+            fresh.probabilities(),
+            sites.masses(),
+            &scores,
+            &[],
+            &potentials,
+        )?;
+        let shifts = fresh.mean().into_iter().zip(sites.median());
+        Ok(shifts.map(|(mean, median)| mean * median).sum::<f64>() - bound.dual())
     }
 
     pub(crate) fn solve(&mut self, sites: &Sites) -> Result<Solution, Error> {
@@ -151,11 +160,11 @@ impl FixedBaseline {
         let (losses, points) = (standardise(sites), standardise(&self.points));
         let scores = Scores::new(&losses.points, &points.points)?;
         let (from, to) = (sites.masses(), self.points.masses());
-        let transport = match &self.potentials {
-            Some(last) => exact::solve_from(from, to, &scores, last)?,
+        let transport = match &self.last {
+            Some(last) => exact::solve_after(from, to, &scores, last)?,
             None => exact::solve(from, to, &scores)?,
         };
-        self.potentials = Some(transport.target_potentials().to_vec());
+        self.last = Some(transport.clone());
         Ok((transport, losses.scale * points.scale))
     }
 }

@@ -69,13 +69,10 @@ impl WithSimd for Row<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for (costs, block) in self
-            .costs
-            .chunks_mut(BLOCK)
-            .zip(self.blocks.chunks_exact(self.point.len()))
-        {
+        #[inline(always)]
+        fn score<S: Simd>(simd: S, point: &[f64], block: &[[f64; BLOCK]]) -> [f64; BLOCK] {
             let mut sums = [0.0; BLOCK];
-            for (&coordinate, values) in self.point.iter().zip(block) {
+            for (&coordinate, values) in point.iter().zip(block) {
                 let coordinate = simd.splat_f64s(coordinate);
                 for (sum, &value) in S::as_mut_simd_f64s(&mut sums)
                     .0
@@ -85,10 +82,15 @@ impl WithSimd for Row<'_> {
                     *sum = simd.mul_add_e_f64s(coordinate, value, *sum);
                 }
             }
-            match <&mut [f64; BLOCK]>::try_from(&mut *costs) {
-                Ok(whole) => *whole = sums,
-                Err(_) => costs.copy_from_slice(&sums[..costs.len()]),
-            }
+            sums
+        }
+        let (whole, rest) = self.costs.as_chunks_mut::<BLOCK>();
+        let mut blocks = self.blocks.chunks_exact(self.point.len());
+        for (costs, block) in whole.iter_mut().zip(&mut blocks) {
+            *costs = score(simd, self.point, block);
+        }
+        if let Some(block) = blocks.next() {
+            rest.copy_from_slice(&score(simd, self.point, block)[..rest.len()]);
         }
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::{Arc, Mutex};
 
-use itertools::Itertools;
 use multivariate_risk::{Baseline, FixedBaseline, Sample};
 use nalgebra::DMatrix;
 use otrisk_linalg::dot;
@@ -25,6 +24,53 @@ impl Risk {
     /// The plan and its certificate are exact for those points, and
     /// [`Problem::risk_errors`](crate::Problem::risk_errors) says how much they may leave out.
     pub fn max_correlation(losses: Losses, baseline: &Baseline, seed: u64) -> Result<Self, Error> {
+        let measure = MaxCorrelation::new(&losses, baseline, seed)?;
+        Ok(Self(Measure::Convex(Arc::new(measure), Some(losses))))
+    }
+}
+
+/// Shares this close together differ by rounding, and have one subgradient.
+const ROUNDING: f64 = 1e-11;
+
+/// A coupling is found sooner afresh than from that of shares further away than this.
+const NEAR: f64 = 0.06;
+
+/// Only the latest couplings are kept whole: as many as have this many scenarios in all.
+const KEPT_SCENARIOS: usize = 2_000_000;
+
+/// Couplings that are solved at once. It is fixed, so that the number of threads changes nothing.
+const SIDE_BY_SIDE: usize = 4;
+
+/// What was found at some shares.
+#[derive(Clone)]
+struct Known {
+    shares: Vec<f64>,
+    subgradient: Vec<f64>,
+    /// It remembers the coupling that it found there.
+    baseline: Option<FixedBaseline>,
+}
+
+impl Known {
+    fn is_whole(&self) -> bool {
+        self.baseline.is_some()
+    }
+}
+
+struct MaxCorrelation {
+    rates: DMatrix<f64>,
+    probabilities: Shares,
+    baseline: FixedBaseline,
+    /// More points of the baseline, unless those above are all that it has.
+    fresh: Option<Sample>,
+    /// A coupling starts from that of the nearest shares known, if near. So where couplings tie, only
+    /// remembering the answers makes the same shares give the same subgradient.
+    memory: Mutex<Vec<Arc<Known>>>,
+    /// How many of them are kept whole.
+    kept: usize,
+}
+
+impl MaxCorrelation {
+    fn new(losses: &Losses, baseline: &Baseline, seed: u64) -> Result<Self, Error> {
         let points = |count, seed| {
             baseline
                 .to_points(losses.columns, count, seed)
@@ -38,7 +84,7 @@ impl Risk {
             Some(probabilities) => Shares::from_weights(probabilities),
             None => Shares::uniform(losses.rows().len()),
         };
-        let measure = MaxCorrelation {
+        Ok(Self {
             rates: DMatrix::from_row_slice(
                 losses.rows().len(),
                 losses.columns,
@@ -48,53 +94,21 @@ impl Risk {
             baseline: FixedBaseline::new(&fitted).map_err(Error::of_risk)?,
             fresh: (fresh != fitted).then_some(fresh),
             memory: Mutex::default(),
-        };
-        Ok(Self(Measure::Convex(Arc::new(measure), Some(losses))))
+            kept: (KEPT_SCENARIOS / losses.rows().len()).max(SIDE_BY_SIDE),
+        })
     }
-}
 
-/// Shares this close together differ by rounding, and have one subgradient.
-const ROUNDING: f64 = 1e-11;
-
-/// A coupling is found sooner afresh than from that of shares further away than this.
-const NEAR: f64 = 0.04;
-
-/// Couplings that are solved at once. It is fixed, so that the number of threads changes nothing.
-const SIDE_BY_SIDE: usize = 4;
-
-/// What was found at some shares.
-struct Known {
-    shares: Vec<f64>,
-    subgradient: Vec<f64>,
-    /// It remembers the prices that it found there.
-    baseline: FixedBaseline,
-}
-
-struct MaxCorrelation {
-    rates: DMatrix<f64>,
-    probabilities: Shares,
-    baseline: FixedBaseline,
-    /// More points of the baseline, unless those above are all that it has.
-    fresh: Option<Sample>,
-    /// A coupling starts from that of the nearest shares known, if near. So where couplings tie, only
-    /// remembering the answers makes the same shares give the same subgradient.
-    memory: Mutex<Vec<Arc<Known>>>,
-}
-
-impl MaxCorrelation {
     fn memory(&self) -> std::sync::MutexGuard<'_, Vec<Arc<Known>>> {
         (self.memory.lock()).unwrap_or_else(std::sync::PoisonError::into_inner)
     }
 
-    /// The first that is within rounding, or else the nearest, with its distance.
-    fn nearest(&self, shares: &[f64]) -> Option<(f64, Arc<Known>)> {
-        let measured = |known: &Arc<Known>| {
-            let distance: f64 = (known.shares.iter().zip(shares))
-                .map(|(a, b)| (a - b).abs())
-                .sum();
-            (distance.max(ROUNDING), known.clone())
-        };
-        (self.memory().iter().map(measured)).min_by(|a, b| a.0.total_cmp(&b.0))
+    /// Of those `within` a distance that `suit`, the first that is within rounding, or else the nearest.
+    fn nearest(&self, shares: &[f64], within: f64, suit: fn(&Known) -> bool) -> Option<Arc<Known>> {
+        let memory = self.memory();
+        let apart = |known: &Known| distance(&known.shares, shares).max(ROUNDING);
+        let suitable = memory.iter().filter(|known| suit(known));
+        let nearest = suitable.min_by(|a, b| apart(a).total_cmp(&apart(b)));
+        nearest.filter(|known| apart(known) <= within).cloned()
     }
 
     fn losses(&self, shares: &[f64]) -> Result<Sample, multivariate_risk::Error> {
@@ -103,13 +117,15 @@ impl MaxCorrelation {
     }
 
     /// What is known at `shares`, or else what a new coupling finds, which is not yet remembered.
-    /// The lock is not held while solving, which may run other work on this thread.
     fn find(&self, shares: &[f64]) -> Result<Arc<Known>, multivariate_risk::Error> {
-        let mut baseline = match self.nearest(shares) {
-            Some((distance, known)) if distance <= ROUNDING => return Ok(known),
-            Some((distance, known)) if distance < NEAR => known.baseline.clone(),
-            _ => self.baseline.clone(),
-        };
+        (self.nearest(shares, ROUNDING, |_| true)).map_or_else(|| self.couple(shares), Ok)
+    }
+
+    /// The lock is not held while solving, which may run other work on this thread.
+    fn couple(&self, shares: &[f64]) -> Result<Arc<Known>, multivariate_risk::Error> {
+        let start = self.nearest(shares, NEAR, Known::is_whole);
+        let start = start.as_ref().and_then(|known| known.baseline.as_ref());
+        let mut baseline = start.unwrap_or(&self.baseline).clone();
         // With the best coupling held fixed, the risk is linear in the shares.
         let products = (baseline.couple(&self.losses(shares)?)?.ranks()).component_mul(&self.rates);
         let columns = products.as_slice().chunks(self.probabilities.len());
@@ -119,20 +135,26 @@ impl MaxCorrelation {
         Ok(Arc::new(Known {
             shares: shares.to_vec(),
             subgradient,
-            baseline,
+            baseline: Some(baseline),
         }))
     }
 
     /// Returns what is remembered for those shares, which another thread may have found first.
     fn remember(&self, found: Arc<Known>) -> Arc<Known> {
-        let first = self
-            .nearest(&found.shares)
-            .filter(|nearest| nearest.0 <= ROUNDING);
-        first.map(|nearest| nearest.1).unwrap_or_else(|| {
-            self.memory().push(found.clone());
-            found
-        })
+        if let Some(first) = self.nearest(&found.shares, ROUNDING, |_| true) {
+            return first;
+        }
+        let mut memory = self.memory();
+        memory.push(found.clone());
+        if let Some(old) = memory.iter_mut().nth_back(self.kept) {
+            Arc::make_mut(old).baseline = None;
+        }
+        found
     }
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum()
 }
 
 impl ConvexRisk for MaxCorrelation {
@@ -144,19 +166,48 @@ impl ConvexRisk for MaxCorrelation {
 
     /// Nothing is remembered until all are done, so the threads cannot change any start.
     fn anticipate(&self, portfolios: &[Vec<f64>]) {
-        let bits = |shares: &&Vec<f64>| shares.iter().map(|share| share.to_bits()).collect_vec();
-        let distinct = portfolios.iter().unique_by(bits).collect_vec();
+        let mut distinct: Vec<&Vec<f64>> = Vec::new();
+        for shares in portfolios {
+            let is_new = distinct
+                .iter()
+                .all(|other| distance(other, shares) > ROUNDING);
+            if is_new && self.nearest(shares, ROUNDING, |_| true).is_none() {
+                distinct.push(shares);
+            }
+        }
         for batch in distinct.chunks(SIDE_BY_SIDE) {
-            let found: Vec<_> = batch.par_iter().map(|shares| self.find(shares)).collect();
+            let found: Vec<_> = batch.par_iter().map(|shares| self.couple(shares)).collect();
             (found.into_iter().flatten()).for_each(|found| drop(self.remember(found)));
         }
     }
 
     fn error(&self, shares: &[f64]) -> Option<f64> {
-        let (fresh, known) = (self.fresh.as_ref()?, self.find(shares).ok()?);
-        let ceiling = (known.baseline.clone())
-            .ceiling(&self.losses(shares).ok()?, fresh)
-            .ok()?;
+        let fresh = self.fresh.as_ref()?;
+        let known = (self.nearest(shares, ROUNDING, Known::is_whole))
+            .or_else(|| self.couple(shares).ok())?;
+        let losses = self.losses(shares).ok()?;
+        let ceiling = known.baseline.as_ref()?.ceiling(&losses, fresh).ok()?;
         Some((ceiling - dot(&known.subgradient, shares)).abs())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coupling_that_was_let_go_gives_the_same_risk_and_error() {
+        let rates = (0..60).map(|index| (f64::from(index * index) * 0.618_034).fract());
+        let losses = Losses::by_cell(2, rates.collect()).unwrap();
+        let mut measure = MaxCorrelation::new(&losses, &Baseline::uniform(), 1).unwrap();
+        measure.kept = 1;
+        let at = |shares: &[f64]| {
+            let risk = measure.evaluate(shares, &mut [0.0; 2]).unwrap();
+            (risk, measure.error(shares).unwrap())
+        };
+        let first = at(&[0.5, 0.5]);
+        at(&[0.9, 0.1]);
+        assert!(!measure.memory()[0].is_whole());
+        assert_eq!(at(&[0.5, 0.5]), first);
     }
 }

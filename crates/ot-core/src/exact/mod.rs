@@ -19,7 +19,7 @@ use simplex::{Aim, Simplex};
 
 use crate::certificate::certify_with_potentials;
 use crate::masses::Masses;
-use crate::{Costs, Error, Transport};
+use crate::{Costs, Error, Flow, Transport};
 
 /// The default cap on pivots per point. Hard problems take under a hundred.
 const PIVOTS_PER_POINT: usize = 5_000;
@@ -70,7 +70,7 @@ fn solve_on(
 ) -> Result<Transport, Error> {
     let problem = Problem::new(source, target, costs)?;
     let guess = guess::from_sample(costs, &problem.from, &problem.to, &mut budget)?;
-    problem.solve(&guess, &mut budget)
+    problem.solve(&guess, &[], &mut budget)
 }
 
 /// The same as [`solve`], starting from a guess at the targets' potentials, such as the
@@ -82,12 +82,36 @@ pub fn solve_from(
     costs: &dyn Costs,
     target_potentials: &[f64],
 ) -> Result<Transport, Error> {
-    let problem = Problem::new(source, target, costs)?;
-    crate::cost::check_potentials(target_potentials, target.len())?;
-    problem.solve(
-        target_potentials,
-        &mut Budget::new(usual_cap(source, target)),
+    resume(source, target, costs, target_potentials, &[])
+}
+
+/// The same as [`solve`], starting from the plan and the potentials of an `earlier` problem with as
+/// many targets. Where only the costs differ, and by little, this is sooner than [`solve_from`].
+pub fn solve_after(
+    source: &[f64],
+    target: &[f64],
+    costs: &dyn Costs,
+    earlier: &Transport,
+) -> Result<Transport, Error> {
+    resume(
+        source,
+        target,
+        costs,
+        &earlier.target_potentials,
+        &earlier.flows,
     )
+}
+
+fn resume(
+    source: &[f64],
+    target: &[f64],
+    costs: &dyn Costs,
+    guess: &[f64],
+    flows: &[Flow],
+) -> Result<Transport, Error> {
+    let problem = Problem::new(source, target, costs)?;
+    crate::cost::check_potentials(guess, target.len())?;
+    problem.solve(guess, flows, &mut Budget::new(usual_cap(source, target)))
 }
 
 fn usual_cap(source: &[f64], target: &[f64]) -> usize {
@@ -117,14 +141,19 @@ impl<'a> Problem<'a> {
 
     /// Huge costs can leave potentials so large that they round the other costs away. The
     /// certificate shows that, and the remedy is to keep them small and then to refine them.
-    fn solve(&self, guess: &[f64], budget: &mut Budget) -> Result<Transport, Error> {
-        let quick = self.attempt(guess, Aim::Speed, budget)?;
+    fn solve(
+        &self,
+        guess: &[f64],
+        flows: &[Flow],
+        budget: &mut Budget,
+    ) -> Result<Transport, Error> {
+        let quick = self.attempt(guess, flows, Aim::Speed, budget)?;
         if quick.certificate.is_within(GAP_TOLERANCE) {
             return Ok(quick);
         }
         let mut guess = vec![0.0; guess.len()];
         for round in 1..=MOST_REFINEMENTS {
-            let careful = self.attempt(&guess, Aim::Precision, budget)?;
+            let careful = self.attempt(&guess, &[], Aim::Precision, budget)?;
             let certificate = careful.certificate;
             if certificate.is_within(GAP_TOLERANCE)
                 || certificate.is_within_rounding()
@@ -137,8 +166,17 @@ impl<'a> Problem<'a> {
         Err(budget.not_converged())
     }
 
-    fn attempt(&self, guess: &[f64], aim: Aim, budget: &mut Budget) -> Result<Transport, Error> {
+    fn attempt(
+        &self,
+        guess: &[f64],
+        flows: &[Flow],
+        aim: Aim,
+        budget: &mut Budget,
+    ) -> Result<Transport, Error> {
         let mut simplex = Simplex::new(self.costs, &self.from, &self.to, guess, aim)?;
+        if !flows.is_empty() {
+            simplex.adopt(flows);
+        }
         simplex.run(budget)?;
         let (flows, target_potentials) = (
             simplex.flows(self.masses.total),

@@ -95,6 +95,41 @@ impl<'a> Simplex<'a> {
         Ok(simplex)
     }
 
+    /// Starts from those moves of an earlier plan that are still on the shortlist. They enter from
+    /// the leaves inwards, so that with the same masses each carries what it did.
+    pub fn adopt(&mut self, flows: &[Flow]) {
+        let sources = self.source.indices.len();
+        let ends = |arc: &Arc| [arc.source as usize, arc.target as usize];
+        let of_source = |&index: &usize| {
+            let rest = &flows[flows.partition_point(|flow| flow.source < index)..];
+            &rest[..rest.partition_point(|flow| flow.source == index)]
+        };
+        let by_source: Vec<&[Flow]> = self.source.indices.iter().map(of_source).collect();
+        let was_used = |arc: &&Arc| {
+            let [from, to] = ends(arc);
+            let to = self.target.indices[to - sources];
+            by_source[from].iter().any(|flow| flow.target == to)
+        };
+        let used: Vec<Arc> = self.arcs.iter().filter(was_used).copied().collect();
+        // Each node's number of arcs, and the sum of their places, which names the last one left.
+        let mut left = vec![(0, 0); self.masses.len()];
+        for (place, arc) in used.iter().enumerate() {
+            for node in ends(arc) {
+                left[node] = (left[node].0 + 1, left[node].1 + place);
+            }
+        }
+        for mut leaf in 0..left.len() {
+            while let (1, place) = left[leaf] {
+                let [from, to] = ends(&used[place]);
+                for node in [from, to] {
+                    left[node] = (left[node].0 - 1, left[node].1 - place);
+                }
+                self.tree.pivot(used[place]);
+                leaf = from + to - leaf;
+            }
+        }
+    }
+
     fn first_penalty(&self) -> f64 {
         let mut costs: Vec<f64> = self
             .arcs

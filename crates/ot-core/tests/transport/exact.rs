@@ -105,6 +105,24 @@ proptest! {
         let warm = exact::solve_from(&problem.source, &problem.target, &problem.matrix(), &guess).unwrap();
         problem.assert_optimal(&warm, 1e-9);
     }
+
+    #[test]
+    fn any_earlier_plan_gives_the_optimum(
+        recipe in recipes(1..=60, &[ORDINARY]),
+        seed: u64,
+        size in select(&[0.0, 1e-6, 1e-2, 1.0, 1e6]),
+        other_sources in select(&[None, Some(1), Some(70)]),
+    ) {
+        let problem = recipe.make();
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let total: f64 = problem.target.iter().sum();
+        let source = other_sources.map_or(problem.source.clone(), |count| vec![total / count as f64; count]);
+        let costs = problem.costs.iter().cycle().take(source.len() * problem.target.len());
+        let costs: Vec<f64> = costs.map(|cost| cost + size * random.random::<f64>()).collect();
+        let earlier = Problem::new(&source, &problem.target, &costs).solve().unwrap();
+        let warm = exact::solve_after(&problem.source, &problem.target, &problem.matrix(), &earlier).unwrap();
+        problem.assert_optimal(&warm, 1e-9);
+    }
 }
 
 proptest! {
