@@ -132,3 +132,8 @@ impl Error {
         }
     }
 }
+
+/// Asked between the parts of a long piece of work, which it ends by failing.
+pub(crate) type Watch<'a> = &'a (dyn Fn() -> Result<(), Error> + Sync);
+
+pub(crate) const UNWATCHED: Watch = &|| Ok(());

@@ -3,8 +3,10 @@
 use itertools::Itertools;
 
 use super::easing::{Easing, eased};
+use super::evidence::Evidence;
 use super::goals;
-use super::probe::{Bounds, Evidence, Probe, crossed_bounds, crossed_cells};
+use super::probe::{Bounds, Probe, crossed_bounds, crossed_cells};
+use crate::methods::layered::Detail;
 use crate::outcome::{Clash, Conflict, Run, SolveError, StopReason};
 use crate::problem::{Limit, Problem};
 
@@ -206,7 +208,7 @@ impl Search<'_> {
         choices.dedup();
         for (choice, mut bounds) in choices.into_iter().enumerate() {
             unit.iter().for_each(|&rule| bounds[rule] = None);
-            if self.probe.test(&bounds)?.is_some() {
+            if !self.probe.allows(&bounds)? {
                 continue;
             }
             let needed = match unit[..] {
@@ -251,7 +253,7 @@ impl Search<'_> {
                 floors.push((cell, floor));
             }
         }
-        let path = (self.probe.measure(&bounds, unit)?).map(|evidence| evidence.path);
+        let path = (self.probe.examine(&bounds, unit, Detail::Path)?).map(|evidence| evidence.path);
         let kept = |&(cell, floor): &(usize, f64)| match &path {
             Some(path) => Some(floor.min(path.get(date)?[cell])),
             None => Some(floor),

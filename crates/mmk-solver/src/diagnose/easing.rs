@@ -1,6 +1,7 @@
 //! The least that some rules must all be loosened for a plan to exist.
 
 use super::probe::{Bounds, Probe};
+use crate::methods::layered::Detail;
 use crate::outcome::{SolveError, StopReason};
 use crate::problem::{Form, Limit, Problem, Rule};
 
@@ -126,7 +127,7 @@ impl Easing<'_> {
                 shift => shift,
             };
             self.apply(&mut bounds, shift);
-            (next, is_newton) = match probe.measure(&bounds, self.rules)? {
+            (next, is_newton) = match probe.examine(&bounds, self.rules, Detail::Slope)? {
                 None if is_newton && is_convex => return Ok(Some(shift)),
                 None => {
                     enough = shift;

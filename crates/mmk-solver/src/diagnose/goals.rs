@@ -1,6 +1,8 @@
 //! Hard pathways that cannot be followed: which goals are missed, and whether one is out of reach.
 
-use super::probe::{Evidence, Probe};
+use super::evidence::Evidence;
+use super::probe::Probe;
+use crate::methods::layered::Detail;
 use crate::outcome::{Miss, SolveError};
 use crate::problem::{Form, Limit, Problem, accurate_sum};
 
@@ -26,7 +28,7 @@ pub(super) fn examine(probe: &mut Probe, evidence: &mut Evidence) -> Result<Vec<
         *evidence = without_goals;
         return Ok(Vec::new());
     }
-    let Some(nearest) = probe.test_moving(&given, &goals)? else {
+    let Some(nearest) = probe.examine(&given, &goals, Detail::Path)? else {
         return Ok(Vec::new());
     };
     let miss = |&goal: &usize| Some((goal, miss(problem, goal, &nearest.path)?));
@@ -34,7 +36,7 @@ pub(super) fn examine(probe: &mut Probe, evidence: &mut Evidence) -> Result<Vec<
     misses.sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
     for &(goal, _) in misses.iter().take(MOST_TRIED) {
         others[goal] = given[goal];
-        if let Some(alone) = probe.test_moving(&others, &[goal])? {
+        if let Some(alone) = probe.examine(&others, &[goal], Detail::Blame)? {
             *evidence = alone;
             break;
         }

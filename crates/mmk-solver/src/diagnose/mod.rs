@@ -2,6 +2,7 @@
 
 mod clashes;
 mod easing;
+mod evidence;
 mod goals;
 mod probe;
 mod remedies;

@@ -1,13 +1,14 @@
 //! Tests whether some of the limits, at some bounds, can be met.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 
+use super::evidence::{Evidence, proved};
+use crate::methods::borrowers::Lead;
+use crate::methods::layered::Detail;
 use crate::methods::least_breach;
 use crate::outcome::{Run, SolveError, StopReason};
-use crate::problem::{Form, Formula, Limit, Problem, Rule, Tightest};
-use crate::proof::{Prices, lower_bound};
+use crate::problem::{Form, Formula, Problem, Rule, Tightest};
+use crate::proof::lower_bound;
 
 /// A total breach below this, in shares, is the solver's own error.
 pub(crate) const NO_BREACH: f64 = 1e-10;
@@ -17,12 +18,6 @@ const NO_MOVING_BREACH: f64 = 1e-12;
 const FIRM_ROOM: f64 = 1e-12;
 /// Below this breach the prices are too blurred to prove it, or to clear any rule.
 const BLURRED: f64 = 1e-7;
-/// The part of a proved breach that must remain once the prices of innocent rules are dropped: where
-/// the guilty rules are wanted, and where the breach itself is.
-const KEPT_TO_BLAME: f64 = 0.97;
-const KEPT_TO_MEASURE: f64 = 1.0;
-/// Rules with less than one of these parts of the greatest blame are probably innocent.
-const LITTLE_BLAME: [f64; 3] = [1e-2, 1e-4, 1e-6];
 /// Bounds that cross by less than this differ only by rounding.
 const ROUNDING: f64 = 1e-14;
 
@@ -32,31 +27,6 @@ const LEAST_WORK: f64 = 0.25;
 /// A bound for each of the problem's rules, or `None` for one that is left out.
 pub(super) type Bounds = Vec<Option<f64>>;
 
-/// Why some rules cannot all be met. Its lists have an entry for each of the problem's rules.
-#[derive(Clone)]
-pub(super) struct Evidence {
-    /// Their least total breach.
-    pub total: f64,
-    /// Its fall per unit that each rule is loosened.
-    pub slopes: Vec<f64>,
-    /// How much each rule has to do with it. The rules with any cannot all be met.
-    pub blame: Vec<f64>,
-    /// The shares that come nearest. Empty where bounds cross.
-    pub path: Vec<Vec<f64>>,
-}
-
-impl Evidence {
-    /// A Newton step: how far these rules must all be loosened for the breach to vanish, if it goes
-    /// on falling as it does now.
-    pub fn step(&self, rules: &[usize]) -> f64 {
-        self.total / rules.iter().map(|&rule| self.slopes[rule]).sum::<f64>()
-    }
-
-    pub fn blames(&self, rules: &[usize]) -> bool {
-        rules.iter().any(|&rule| self.blame[rule] > 0.0)
-    }
-}
-
 pub(super) struct Probe<'a> {
     pub problem: &'a Problem,
     /// The problem without costs, which have no say in what can be met, under the last rules tested.
@@ -64,6 +34,8 @@ pub(super) struct Probe<'a> {
     run: &'a Run<'a>,
     /// The bounds that were last found to be met.
     met: Bounds,
+    /// Where the last breach was found, for the next search to start from.
+    lead: Lead,
     /// How many more solves are allowed. One with few of the rules is quick, and counts for less.
     pub budget: f64,
 }
@@ -86,6 +58,7 @@ impl<'a> Probe<'a> {
             trial,
             run,
             met: vec![None; problem.rules.len()],
+            lead: Lead::default(),
             budget: f64::INFINITY,
         }
     }
@@ -96,35 +69,23 @@ impl<'a> Probe<'a> {
         self.problem.rules.iter().map(hard).collect()
     }
 
-    /// `None` if the bounds can all be met.
+    /// Whether the bounds can all be met.
+    pub fn allows(&mut self, bounds: &Bounds) -> Result<bool, SolveError> {
+        Ok(self.examine(bounds, &[], Detail::Verdict)?.is_none())
+    }
+
+    /// `None` if they can.
     pub fn test(&mut self, bounds: &Bounds) -> Result<Option<Evidence>, SolveError> {
-        self.test_moving(bounds, &[])
+        self.examine(bounds, &[], Detail::Blame)
     }
 
     /// The same where all but the `moving` rules, which are in order, are known to be compatible.
     /// The breach is then put on the moving ones alone, so that it tells how far they must move.
-    pub fn test_moving(
+    pub fn examine(
         &mut self,
         bounds: &Bounds,
         moving: &[usize],
-    ) -> Result<Option<Evidence>, SolveError> {
-        self.examine(bounds, moving, KEPT_TO_BLAME)
-    }
-
-    /// As [`test_moving`](Self::test_moving), with a sharper breach but blame on more rules.
-    pub fn measure(
-        &mut self,
-        bounds: &Bounds,
-        moving: &[usize],
-    ) -> Result<Option<Evidence>, SolveError> {
-        self.examine(bounds, moving, KEPT_TO_MEASURE)
-    }
-
-    fn examine(
-        &mut self,
-        bounds: &Bounds,
-        moving: &[usize],
-        keep: f64,
+        detail: Detail,
     ) -> Result<Option<Evidence>, SolveError> {
         if (bounds.iter().zip(&self.met)).all(|(bound, met)| bound.is_none() || bound == met) {
             return Ok(None);
@@ -145,7 +106,7 @@ impl<'a> Probe<'a> {
         let evidence = match crossed_bounds(&self.trial) {
             None => {
                 let moves = |index| moving.is_empty() || moving.binary_search(index).is_ok();
-                self.solve(places.iter().map(moves).collect(), keep)?
+                self.solve(places.iter().map(moves).collect(), detail)?
             }
             crossed => crossed,
         };
@@ -164,7 +125,11 @@ impl<'a> Probe<'a> {
         }))
     }
 
-    fn solve(&mut self, elastic: Vec<bool>, keep: f64) -> Result<Option<Evidence>, SolveError> {
+    fn solve(
+        &mut self,
+        elastic: Vec<bool>,
+        detail: Detail,
+    ) -> Result<Option<Evidence>, SolveError> {
         if self.budget < 1.0 {
             return Err(StopReason::NotConverged.into());
         }
@@ -174,7 +139,7 @@ impl<'a> Probe<'a> {
             rule.loosen(FIRM_ROOM * rule.bound.abs().min(1.0));
         }
         let trial = &self.trial;
-        match least_breach(trial, &elastic, self.run)? {
+        match least_breach(trial, &elastic, detail, &mut self.lead, self.run)? {
             Some(breach) if breach.total < BLURRED => {
                 // A bound that is being moved must end where there is a plan, and not merely near it.
                 let (none, total) = match elastic.contains(&false) {
@@ -193,7 +158,8 @@ impl<'a> Probe<'a> {
                 }
             }
             Some(breach) => {
-                if let Some(evidence) = proved(trial, breach.prices, breach.path, keep)? {
+                if let Some(evidence) = proved(trial, breach.prices, breach.path, detail, self.run)?
+                {
                     return Ok(Some(evidence));
                 }
             }
@@ -201,7 +167,8 @@ impl<'a> Probe<'a> {
         }
         // With every rule elastic there is always room, which makes the easier problem.
         match elastic.contains(&false) {
-            true => self.solve(vec![true; elastic.len()], keep),
+            true => self.solve(vec![true; elastic.len()], detail),
+            false if detail != Detail::Path => self.solve(elastic, Detail::Path),
             false => Err(StopReason::NotConverged.into()),
         }
     }
@@ -210,109 +177,7 @@ impl<'a> Probe<'a> {
 /// Whether some plan keeps all the limits.
 pub(crate) fn can_be_met(problem: &Problem, run: &Run) -> Result<bool, SolveError> {
     let mut probe = Probe::new(problem, run);
-    Ok(probe.test(&probe.given())?.is_none())
-}
-
-/// The evidence, if the checker agrees: without costs, a bound above 0 means that there is no plan.
-///
-/// An interior point leaves a little price on every rule. So whole kinds of limit, and then single
-/// rules, lose theirs for as long as the checker still proves the part `keep` of the breach.
-fn proved(
-    trial: &Problem,
-    mut prices: Prices,
-    path: Vec<Vec<f64>>,
-    keep: f64,
-) -> Result<Option<Evidence>, SolveError> {
-    let mut total = lower_bound(trial, &prices)?;
-    if total <= 0.0 {
-        return Ok(None);
-    }
-    let (sizes, least) = (sizes(trial, &prices), keep * total);
-    let at_first = blame(trial, &prices, &sizes);
-    let mut acquit = |is_innocent: &dyn Fn(usize) -> bool| -> Result<bool, SolveError> {
-        let fewer = without(trial, &prices, is_innocent);
-        let bound = lower_bound(trial, &fewer)?;
-        if bound >= least {
-            (total, prices) = (bound, fewer);
-        }
-        Ok(bound >= least)
-    };
-    if keep < KEPT_TO_MEASURE {
-        let mut kinds: BTreeMap<&str, f64> = BTreeMap::new();
-        for (rule, &blame) in trial
-            .rules
-            .iter()
-            .zip(&at_first)
-            .filter(|rule| *rule.1 > 0.0)
-        {
-            *kinds.entry(rule.limit.label()).or_default() += blame;
-        }
-        let mut left = kinds.len();
-        for (kind, _) in kinds.into_iter().sorted_by(|a, b| a.1.total_cmp(&b.1)) {
-            if left > 1 && acquit(&|rule| trial.rules[rule].limit.label() == kind)? {
-                left -= 1;
-            }
-        }
-        let most = at_first.iter().copied().fold(0.0, f64::max);
-        for part in LITTLE_BLAME {
-            if acquit(&|rule| at_first[rule] < part * most)? {
-                break;
-            }
-        }
-    }
-    Ok(Some(Evidence {
-        total,
-        slopes: prices.per_unit_of_bound(trial, &path),
-        blame: blame(trial, &prices, &sizes),
-        path,
-    }))
-}
-
-/// The prices with none on the innocent rules.
-fn without(trial: &Problem, prices: &Prices, is_innocent: &dyn Fn(usize) -> bool) -> Prices {
-    let mut prices = prices.clone();
-    for (_, price) in prices
-        .limits
-        .iter_mut()
-        .enumerate()
-        .filter(|price| is_innocent(price.0))
-    {
-        *price = 0.0;
-    }
-    for (date, year) in prices.years.iter_mut().enumerate() {
-        let ends = trial.tightest(date);
-        for (side, prices) in [&mut year.cell_min, &mut year.cell_max]
-            .into_iter()
-            .enumerate()
-        {
-            for (price, ends) in prices.iter_mut().zip(&ends) {
-                if ends[side].is_none_or(|end| is_innocent(end.rule)) {
-                    *price = 0.0;
-                }
-            }
-        }
-    }
-    prices
-}
-
-/// For each rule with a price, the most that one unit of price charges a unit of the book.
-fn sizes(trial: &Problem, prices: &Prices) -> Vec<f64> {
-    let size = |(rule, &price): (&Rule, &f64)| match (trial.form(rule), &rule.limit) {
-        _ if price == 0.0 => 0.0,
-        (Form::Row(row), _) => row.terms().fold(0.0, |most, term| term.1.abs().max(most)),
-        (Form::Turnover | Form::Risk, _) | (_, Limit::Floor(_)) => 1.0,
-        (Form::Cells(_), _) => 0.0,
-    };
-    trial.rules.iter().zip(&prices.limits).map(size).collect()
-}
-
-fn blame(trial: &Problem, prices: &Prices, sizes: &[f64]) -> Vec<f64> {
-    let priced = prices.limits.iter().zip(sizes);
-    let mut blame: Vec<f64> = priced.map(|(price, size)| price * size).collect();
-    prices.each_range_price(trial, |end, price| {
-        blame[end.rule] = price.max(blame[end.rule])
-    });
-    blame
+    probe.allows(&probe.given())
 }
 
 /// The first date at which a least share is above the greatest share of the same thing.

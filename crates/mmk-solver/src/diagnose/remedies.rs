@@ -156,7 +156,7 @@ impl Dial<'_> {
     fn alone(&self, probe: &mut Probe) -> Result<Option<Remedy>, SolveError> {
         let mut bounds = probe.given();
         self.lift(&mut bounds);
-        if probe.test(&bounds)?.is_some() {
+        if !probe.allows(&bounds)? {
             return Ok(None);
         }
         self.tighten(probe, &mut bounds, self.relief.recip())

@@ -196,6 +196,19 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// The same run, with its time limit sooner by `reserve` and then later by `overtime`.
+    pub fn retimed(&self, reserve: Duration, overtime: Duration) -> Self {
+        let moved = |end: Instant| {
+            end.checked_sub(reserve)
+                .unwrap_or(self.since)
+                .checked_add(overtime)
+        };
+        Self {
+            deadline: self.deadline.and_then(moved),
+            ..*self
+        }
+    }
+
     /// A short run for tidying up after a stop.
     pub fn grace(&self) -> Self {
         let options = Options {

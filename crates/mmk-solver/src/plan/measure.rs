@@ -4,13 +4,18 @@ use frechet_prefs::Ambiguity;
 use rayon::prelude::*;
 
 use super::status::LimitStatus;
-use crate::error::Error;
-use crate::problem::{Problem, Rule, dot};
+use crate::error::{Error, UNWATCHED, Watch};
+use crate::problem::{Problem, dot};
 
 /// What is left of a holding after its sales is rounding if it is smaller than this.
 const ROUNDING: f64 = 1e-14;
 /// Fewer shares than this are measured sooner than another thread wakes.
 const WORTH_A_THREAD: usize = 10_000;
+
+/// The fewest dates that are worth a thread.
+pub(crate) fn dates_per_task(problem: &Problem) -> usize {
+    WORTH_A_THREAD.div_ceil(problem.cells.len())
+}
 
 /// A share of the book that changes cell.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -124,34 +129,37 @@ pub struct Plan {
 
 impl Plan {
     pub(crate) fn measure(problem: &Problem, schedule: Schedule) -> Result<Self, Error> {
+        Self::measure_watched(problem, schedule, UNWATCHED)
+    }
+
+    pub(crate) fn measure_watched(
+        problem: &Problem,
+        schedule: Schedule,
+        watch: Watch,
+    ) -> Result<Self, Error> {
         let Schedule { path, trades } = schedule;
         problem.anticipate_risks(path.iter().map(Vec::as_slice).enumerate());
-        let transport_costs: Vec<f64> = (0..path.len())
-            .map(|date| match date {
+        let measured = |(date, trades): (usize, Vec<Trade>)| {
+            watch()?;
+            let cost = match date {
                 0 => 0.0,
-                _ => transport_cost(problem, date, &path[date - 1], &trades[date]),
-            })
-            .collect();
-        let dates = path
+                _ => transport_cost(problem, date, &path[date - 1], &trades),
+            };
+            let mut year = measure_year(problem, date, path[date].clone(), trades, cost)?;
+            let status =
+                |rule| LimitStatus::new(problem, rule, &year.shares, year.turnover, year.risk);
+            let rules = problem.rules[problem.rules_at(date)].par_iter();
+            let limits: Vec<_> = rules.with_min_len(WORTH_A_THREAD).map(status).collect();
+            year.miss_cost =
+                (limits.iter().flat_map(|limit| limit.miss_cost)).fold(0.0, |sum, cost| sum + cost);
+            Ok((year, limits))
+        };
+        let dates = trades
             .into_par_iter()
-            .zip(trades)
-            .zip(transport_costs)
-            .enumerate();
-        let mut years: Vec<Year> = (dates
-            .with_min_len(WORTH_A_THREAD.div_ceil(problem.cells.len())))
-        .map(|(date, ((shares, trades), cost))| measure_year(problem, date, shares, trades, cost))
-        .collect::<Result<_, _>>()?;
-        let status = |rule: &Rule| {
-            let year = &years[rule.date];
-            LimitStatus::new(problem, rule, &year.shares, year.turnover, year.risk)
-        };
-        let limits: Vec<LimitStatus> = match problem.cells.len() < WORTH_A_THREAD {
-            true => problem.rules.iter().map(status).collect(),
-            false => problem.rules.par_iter().map(status).collect(),
-        };
-        for (rule, status) in problem.rules.iter().zip(&limits) {
-            years[rule.date].miss_cost += status.miss_cost.unwrap_or(0.0);
-        }
+            .enumerate()
+            .with_min_len(dates_per_task(problem));
+        let (years, limits): (_, Vec<_>) = dates.map(measured).collect::<Result<_, Error>>()?;
+        let limits = limits.into_iter().flatten().collect();
         Ok(Self { years, limits })
     }
 

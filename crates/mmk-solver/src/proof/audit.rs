@@ -1,9 +1,11 @@
 //! The checker's half that judges a plan: from its shares and trades alone.
 
+use rayon::prelude::*;
+
 use super::certificate::require;
 use super::plain::{PROBABILITY_TOLERANCE, move_cost, risk_rates, totals, weighted_sum};
-use crate::error::Error;
-use crate::plan::{LIMIT_TOLERANCE, Plan, Year, breach_unit};
+use crate::error::{Error, Watch};
+use crate::plan::{LIMIT_TOLERANCE, Plan, Year, breach_unit, dates_per_task};
 use crate::problem::{Form, Limit, Problem, Rule};
 
 /// The trades must add up to each cell's share within this, and to all of them within
@@ -43,7 +45,7 @@ impl Audit {
 }
 
 /// Fails unless the plan is a path of the problem within its limits.
-pub(super) fn audit(problem: &Problem, plan: &Plan) -> Result<Audit, Error> {
+pub(super) fn audit(problem: &Problem, plan: &Plan, watch: Watch) -> Result<Audit, Error> {
     let years = &plan.years;
     let fits = years.len() == problem.years.len()
         && (years.iter()).all(|year| year.shares.len() == problem.cells.len());
@@ -61,21 +63,35 @@ pub(super) fn audit(problem: &Problem, plan: &Plan) -> Result<Audit, Error> {
         let end = "the plan does not end on the target";
         audit.compare(&years[years.len() - 1].shares, target, end)?;
     }
-    for date in 1..years.len() {
-        let (before, year) = (&years[date - 1].shares, &years[date]);
-        let turnover = audit_step(&mut audit, problem, date, before, year)?;
-        let risk = audit_holdings(&mut audit, problem, date, &year.shares)?;
-        for rule in &problem.rules[problem.rules_at(date)] {
-            let breach = breach(&mut audit, problem, rule, &year.shares, turnover, risk);
-            let tolerance = LIMIT_TOLERANCE * breach_unit(problem, rule);
-            require(breach <= tolerance, "a limit is broken")?;
-            audit.residual = audit.residual.max(breach);
-        }
+    let dates = (1..years.len())
+        .into_par_iter()
+        .with_min_len(dates_per_task(problem));
+    let dates: Vec<_> = dates
+        .map(|date| watch().and_then(|()| audit_date(problem, years, date)))
+        .collect();
+    for date in dates {
+        let date = date?;
+        audit.objective += date.objective;
+        audit.size += date.size;
+        audit.residual = audit.residual.max(date.residual);
     }
     require(
         audit.objective.is_finite(),
         "the plan makes a forbidden move",
     )?;
+    Ok(audit)
+}
+
+fn audit_date(problem: &Problem, years: &[Year], date: usize) -> Result<Audit, Error> {
+    let (mut audit, year) = (Audit::default(), &years[date]);
+    let turnover = audit_step(&mut audit, problem, date, &years[date - 1].shares, year)?;
+    let risk = audit_holdings(&mut audit, problem, date, &year.shares)?;
+    for rule in &problem.rules[problem.rules_at(date)] {
+        let breach = breach(&mut audit, problem, rule, &year.shares, turnover, risk);
+        let is_kept = breach <= 0.0 || breach <= LIMIT_TOLERANCE * breach_unit(problem, rule);
+        require(is_kept, "a limit is broken")?;
+        audit.residual = audit.residual.max(breach);
+    }
     Ok(audit)
 }
 

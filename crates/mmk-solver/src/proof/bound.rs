@@ -1,12 +1,15 @@
 //! The checker's half that turns prices into a lower bound.
 
+use rayon::prelude::*;
+
 use super::certificate::require;
 use super::plain::{
     PROBABILITY_TOLERANCE, cheapest_moves, mean_rates, most_weight, move_cost, risk_rates, totals,
     weighted_sum,
 };
 use super::prices::{Prices, RiskFloor, YearPrices};
-use crate::error::Error;
+use crate::error::{Error, Watch};
+use crate::plan::dates_per_task;
 use crate::problem::{CellRisk, Form, Limit, Measure, Problem};
 
 /// Rounding below this part of a typical cost is left in the bound.
@@ -33,7 +36,7 @@ struct Charges {
     size: f64,
 }
 
-pub(super) fn bound(problem: &Problem, prices: &Prices) -> Result<Bound, Error> {
+pub(super) fn bound(problem: &Problem, prices: &Prices, watch: Watch) -> Result<Bound, Error> {
     let mut bound = Bound {
         value: 0.0,
         size: check_prices(problem, prices)?,
@@ -53,8 +56,14 @@ pub(super) fn bound(problem: &Problem, prices: &Prices) -> Result<Bound, Error> 
             };
         }
     }
-    for date in (1..problem.years.len()).rev() {
-        let charges = charges(problem, prices, date)?;
+    let dates = (1..problem.years.len())
+        .into_par_iter()
+        .with_min_len(dates_per_task(problem));
+    let by_date: Vec<_> = dates
+        .map(|date| watch().and_then(|()| charges(problem, prices, date)))
+        .collect();
+    for (date, charges) in (1..problem.years.len()).zip(by_date).rev() {
+        let charges = watch().and(charges)?;
         bound.value += charges.constant;
         summed += charges.size;
         for (onward, holding) in onward.iter_mut().zip(&charges.holding) {

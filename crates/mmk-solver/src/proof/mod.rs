@@ -17,3 +17,4 @@ pub use solution::Solution;
 pub use verify::{lower_bound, verify};
 
 pub(crate) use certificate::relative_gap;
+pub(crate) use prices::RangeEnd;

@@ -62,23 +62,39 @@ impl Prices {
             (Form::Cells(_), _) => 0.0,
         };
         let mut slopes: Vec<f64> = problem.rules.iter().zip(&self.limits).map(slope).collect();
-        self.each_range_price(problem, |end, price| slopes[end.rule] += price * end.slope);
+        self.each_range_price(problem, |_, end, price| {
+            slopes[end.rule] += price * end.slope
+        });
         slopes
     }
 
     /// Calls `visit` with each price on an end of a cell's range, and the rule that sets that end.
-    pub(crate) fn each_range_price(&self, problem: &Problem, mut visit: impl FnMut(Tightest, f64)) {
+    pub(crate) fn each_range_price(
+        &self,
+        problem: &Problem,
+        mut visit: impl FnMut(RangeEnd, Tightest, f64),
+    ) {
         for (date, year) in self.years.iter().enumerate() {
-            if year.cell_min.is_empty() && year.cell_max.is_empty() {
+            if year
+                .cell_min
+                .iter()
+                .chain(&year.cell_max)
+                .all(|&price| price == 0.0)
+            {
                 continue;
             }
             for (cell, ends) in problem.tightest(date).into_iter().enumerate() {
-                for (end, prices) in ends.into_iter().zip([&year.cell_min, &year.cell_max]) {
-                    if let (Some(end), Some(&price)) = (end, prices.get(cell)) {
-                        visit(end, price);
+                for (side, prices) in [&year.cell_min, &year.cell_max].into_iter().enumerate() {
+                    if let (Some(end), Some(&price)) = (ends[side], prices.get(cell))
+                        && price != 0.0
+                    {
+                        visit((date, side, cell), end, price);
                     }
                 }
             }
         }
     }
 }
+
+/// A date, 0 for the low end or 1 for the high, and a cell.
+pub(crate) type RangeEnd = (usize, usize, usize);

@@ -3,7 +3,7 @@
 use super::certificate::Certificate;
 use super::prices::Prices;
 use super::verify::verify_as_stated;
-use crate::error::Error;
+use crate::error::{Error, UNWATCHED, Watch};
 use crate::plan::{Plan, Schedule, scatter};
 use crate::problem::{Problem, Rule};
 
@@ -30,8 +30,17 @@ impl Solution {
         schedule: Schedule,
         prices: Prices,
     ) -> Result<Self, Error> {
-        let plan = Plan::measure(problem, schedule)?;
-        let certificate = verify_as_stated(problem, &plan, prices)?;
+        Self::certify_watched(problem, schedule, prices, UNWATCHED)
+    }
+
+    pub(crate) fn certify_watched(
+        problem: &Problem,
+        schedule: Schedule,
+        prices: Prices,
+        watch: Watch,
+    ) -> Result<Self, Error> {
+        let plan = Plan::measure_watched(problem, schedule, watch)?;
+        let certificate = verify_as_stated(problem, &plan, prices, watch)?;
         Ok(Self { plan, certificate })
     }
 

@@ -81,7 +81,10 @@ fn doctored_plans_are_refused() {
             let mut plan = halves(&problem);
             doctor(&mut plan);
             let prices = Prices::zero(&problem);
-            assert_refused(verify_as_stated(&problem, &plan, prices), fault);
+            assert_refused(
+                verify_as_stated(&problem, &plan, prices, crate::error::UNWATCHED),
+                fault,
+            );
         }
     }
 }

@@ -7,7 +7,7 @@ use super::audit::{Audit, audit};
 use super::bound::bound;
 use super::certificate::{Certificate, relative_gap, require};
 use super::prices::Prices;
-use crate::error::Error;
+use crate::error::{Error, UNWATCHED, Watch};
 use crate::plan::{LIMIT_TOLERANCE, Plan};
 use crate::problem::Problem;
 
@@ -17,7 +17,13 @@ const ROUNDING: f64 = 1e-9;
 /// Checks that `plan` starts today, ends on the target, follows from its trades and keeps the
 /// limits; works out its objective afresh; and compares that with the bound from `prices`.
 pub fn verify(problem: &Problem, plan: &Plan, prices: &Prices) -> Result<Certificate, Error> {
-    certificate(problem, plan, &audit(problem, plan)?, prices.clone())
+    certificate(
+        problem,
+        plan,
+        &audit(problem, plan, UNWATCHED)?,
+        prices.clone(),
+        UNWATCHED,
+    )
 }
 
 /// As [`verify`], for a plan that was measured on this very problem, whose own figures must
@@ -26,14 +32,15 @@ pub(super) fn verify_as_stated(
     problem: &Problem,
     plan: &Plan,
     prices: Prices,
+    watch: Watch,
 ) -> Result<Certificate, Error> {
-    let audit = audit(problem, plan)?;
+    let audit = audit(problem, plan, watch)?;
     require(plan.meets_limits(), "a limit is broken")?;
     require(
         is_stated_truly(problem, plan, &audit),
         "the plan's objective is not what its trades and holdings add up to",
     )?;
-    certificate(problem, plan, &audit, prices)
+    certificate(problem, plan, &audit, prices, watch)
 }
 
 /// The least objective that any plan within the limits can have, as `prices` prove it.
@@ -41,7 +48,7 @@ pub(super) fn verify_as_stated(
 /// Each limit is replaced by a charge at its price, and each convex cost by a linear one below it.
 /// Every unit is then free to take its own cheapest route, found by one pass back through the years.
 pub fn lower_bound(problem: &Problem, prices: &Prices) -> Result<f64, Error> {
-    Ok(bound(problem, prices)?.value)
+    Ok(bound(problem, prices, UNWATCHED)?.value)
 }
 
 fn is_stated_truly(problem: &Problem, plan: &Plan, audit: &Audit) -> bool {
@@ -53,13 +60,14 @@ fn certificate(
     plan: &Plan,
     audit: &Audit,
     prices: Prices,
+    watch: Watch,
 ) -> Result<Certificate, Error> {
     // Where the two differ only by rounding, the gap is that of the figure which the user sees.
     let objective = match is_stated_truly(problem, plan, audit) {
         true => plan.objective(),
         false => audit.objective,
     };
-    let bound = bound(problem, &prices)?;
+    let bound = bound(problem, &prices, watch)?;
     // A plan may undercut the bound only by what the tolerance on limits is worth at these prices.
     let allowance = 10.0 * LIMIT_TOLERANCE * (bound.size + audit.size + problem.scale);
     require(

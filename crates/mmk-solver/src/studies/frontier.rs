@@ -1,7 +1,13 @@
 //! The cost and risk of ambition.
 
+use std::iter::once;
+use std::sync::OnceLock;
+
+use itertools::Itertools;
+
 use crate::error::Error;
-use crate::methods::layered::least_relief;
+use crate::methods::borrowers::Lead;
+use crate::methods::layered::{Detail, least_relief};
 use crate::methods::least_breach;
 use crate::outcome::{Options, Run, SolveError, StopReason};
 use crate::problem::{Limit, Problem, Rule, range};
@@ -56,38 +62,51 @@ pub fn frontier(
         problem: &free,
         today: free.mean_score(0, &free.now),
     };
-    let (unambitious, steepest) = rayon::join(
-        || solve_from(&free, &mut HeadStart::default(), &run),
-        || glide.steepest(&run),
-    );
-    let unambitious = unambitious?;
-    let gain = |date: usize| {
-        free.better.sign() * (unambitious.plan.years[date].mean_score - glide.today)
-            / glide.elapsed(date)
-    };
-    let least = range(free.decided().map(gain)).0;
-    let most = steepest?.max(least);
-    let point = |index: usize, solution: Solution, gain: f64| FrontierPoint {
-        ambition: index as f64 / (points - 1) as f64,
+    let (last, split) = (points - 1, (points / 2 + 1).min(points - 1));
+    let (least, most) = (OnceLock::new(), OnceLock::new());
+    let steepest = || shared(&most, || glide.steepest(&run));
+    let point = |index: usize, gain: f64, solution: Solution| FrontierPoint {
+        ambition: index as f64 / last as f64,
         promised_score: glide.today + free.better.sign() * gain,
         solution,
     };
-    // Each point starts from the one before it, in two runs that are the same on any machine.
-    let solve_all = |indices: std::ops::Range<usize>| {
-        let mut head = HeadStart::default();
-        let solve = |index: usize| {
-            let gain = least + index as f64 / (points - 1) as f64 * (most - least);
-            Ok(point(
-                index,
-                solve_from(&glide.with_gain(gain), &mut head, &run)?,
-                gain,
-            ))
-        };
-        indices.map(solve).collect::<Result<Vec<_>, SolveError>>()
+    let solve = |index: usize, (least, most): (f64, f64), head: &mut HeadStart| {
+        let gain = least + index as f64 / last as f64 * (most - least).max(0.0);
+        solve_from(&glide.with_gain(gain), head, &run).map(|solution| point(index, gain, solution))
     };
-    let split = 1 + points / 2;
-    let (gentle, steep) = rayon::join(|| solve_all(1..split), || solve_all(split..points));
-    Ok([vec![point(0, unambitious, least)], gentle?, steep?].concat())
+    // Two runs go inwards from the two ends. Each point starts from the one before it in its run.
+    let gentle = || -> Result<Vec<FrontierPoint>, SolveError> {
+        let head = &mut HeadStart::default();
+        let (gain, solution) = glide.unambitious(head, &run)?;
+        let ends = (*least.get_or_init(|| gain), steepest()?);
+        let rest = (1..split).map(|index| solve(index, ends, head));
+        once(Ok(point(0, gain, solution))).chain(rest).collect()
+    };
+    let steep = || -> Result<Vec<FrontierPoint>, SolveError> {
+        let (head, most) = (&mut HeadStart::default(), steepest()?);
+        let edge = solve(last, (most, most), head)?;
+        let unambitious = || Ok(glide.unambitious(&mut HeadStart::default(), &run)?.0);
+        let least = shared(&least, unambitious)?;
+        // Without any glide path, the plan may keep one that is steeper by the headroom.
+        let edge = (most >= least).then_some(edge);
+        let rest = (split..points - edge.iter().len()).rev();
+        let rest = rest.map(|index| solve(index, (least, most), head));
+        edge.map(Ok).into_iter().chain(rest).collect()
+    };
+    let (gentle, steep) = rayon::join(gentle, steep);
+    Ok(gentle?
+        .into_iter()
+        .chain(steep?.into_iter().rev())
+        .collect())
+}
+
+/// What another thread has probably found by now. If not, it is found again here: to wait for it could
+/// be to wait for work that this very thread has set aside.
+fn shared(
+    known: &OnceLock<f64>,
+    find: impl FnOnce() -> Result<f64, SolveError>,
+) -> Result<f64, SolveError> {
+    (known.get().copied()).map_or_else(|| find().map(|found| *known.get_or_init(|| found)), Ok)
 }
 
 /// Glide paths, each named by its gain in score by the last decided year.
@@ -103,23 +122,54 @@ impl Glide<'_> {
         since(date) / since(self.problem.decided().end - 1)
     }
 
-    fn with_gain(&self, gain: f64) -> Problem {
-        let sign = self.problem.better.sign();
+    /// The problem with these bounds on the score at each decided date.
+    fn with_bounds(&self, bound: impl Fn(usize) -> f64) -> Problem {
         let rule = |date| Rule {
             date,
             limit: Limit::Score,
-            bound: self.today + sign * gain * self.elapsed(date),
-            looser: -sign,
+            bound: bound(date),
+            looser: -self.problem.better.sign(),
             miss_cost: None,
         };
-        self.problem.with_rules(
-            self.problem
-                .rules
-                .iter()
-                .cloned()
-                .chain(self.problem.decided().map(rule))
-                .collect(),
-        )
+        let own = self.problem.rules.iter().cloned();
+        (self.problem).with_rules(own.chain(self.problem.decided().map(rule)).collect())
+    }
+
+    fn with_gain(&self, gain: f64) -> Problem {
+        let sign = self.problem.better.sign();
+        self.with_bounds(|date| self.today + sign * gain * self.elapsed(date))
+    }
+
+    /// The gain of the steepest path that the plan without any keeps anyway, and that plan.
+    fn unambitious(&self, head: &mut HeadStart, run: &Run) -> Result<(f64, Solution), SolveError> {
+        let (problem, sign) = (self.problem, self.problem.better.sign());
+        let solution = match problem.is_by_borrower() {
+            true => solve_from(problem, head, run)?,
+            false => self.solve_idly(head, run)?,
+        };
+        let gain = |date: usize| {
+            sign * (solution.plan.years[date].mean_score - self.today) / self.elapsed(date)
+        };
+        Ok((range(problem.decided().map(gain)).0, solution))
+    }
+
+    /// Solves under a path that any plan keeps, which gives the head start the rows that the next
+    /// point needs. The answer shows no trace of it.
+    fn solve_idly(&self, head: &mut HeadStart, run: &Run) -> Result<Solution, SolveError> {
+        let problem = self.problem;
+        let idle = self.with_bounds(|_| self.today - problem.better.sign() * problem.score_range());
+        let Solution { plan, certificate } =
+            solve_from(&idle, head, run).map_err(|mut error| {
+                if let SolveError::Infeasible(conflict) = &mut error {
+                    conflict.clashes.retain(|clash| clash.limit != Limit::Score);
+                }
+                error
+            })?;
+        let own = || (idle.rules.iter()).positions(|rule| rule.limit != Limit::Score);
+        let mut prices = certificate.prices;
+        prices.limits = own().map(|rule| prices.limits[rule]).collect();
+        let shadow_prices = own().map(|rule| plan.limits[rule].shadow_price);
+        Ok(Solution::certify(problem, plan.schedule(), prices)?.priced(shadow_prices))
     }
 
     /// The greatest gain that can be met: one that no cell can better, less the least relief from it.
@@ -148,6 +198,7 @@ impl Glide<'_> {
 
     /// The same by Newton's method on the breach, which is convex in the gain, from one too high.
     fn steepest_from(&self, mut gain: f64, run: &Run) -> Result<f64, SolveError> {
+        let mut lead = Lead::default();
         for _ in 0..MOST_NEWTON_STEPS {
             let problem = self.with_gain(gain);
             let elastic: Vec<bool> = problem
@@ -155,7 +206,8 @@ impl Glide<'_> {
                 .iter()
                 .map(|rule| rule.limit == Limit::Score)
                 .collect();
-            let breach = least_breach(&problem, &elastic, run)?.ok_or(StopReason::NotConverged)?;
+            let breach = least_breach(&problem, &elastic, Detail::Path, &mut lead, run)?
+                .ok_or(StopReason::NotConverged)?;
             if breach.total <= NO_BREACH {
                 return Ok(gain);
             }

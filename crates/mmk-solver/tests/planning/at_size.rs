@@ -1,10 +1,11 @@
 //! Problems large enough that moves are priced, left out of the factor, and stopped part way.
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use mmk_solver::{
-    Better, Cell, Cost, Limit, Losses, Options, Problem, Progress, Risk, SolveError, frontier,
-    solve,
+    Better, Cell, Cost, FrontierPoint, Limit, Losses, Options, Problem, Progress, Risk, SolveError,
+    frontier, solve, verify,
 };
 use multivariate_risk::{Baseline, Sample};
 use nalgebra::DMatrix;
@@ -132,8 +133,20 @@ fn a_large_run_that_is_stopped_in_any_stage_has_a_plan() {
 
 #[test]
 fn a_stop_on_a_very_large_book_does_not_wait_for_a_plan_to_be_checked() {
-    let stop = |_: &Progress| ControlFlow::Break(());
-    for (borrowers, has_plan) in [(1_000, true), (60_000, false)] {
+    let cases = [
+        (1_000, "preparing", true),
+        (60_000, "preparing", false),
+        (60_000, "checking", false),
+    ];
+    for (borrowers, stage, has_plan) in cases {
+        // The first report of a check comes before it, and the others during it.
+        let calls = AtomicUsize::new(usize::from(stage == "preparing"));
+        let stop = |progress: &Progress| match progress.stage == stage
+            && calls.fetch_add(1, Ordering::Relaxed) == 1
+        {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
         let cells = vec![Cell::new("Power", 1.0); borrowers];
         let builder = Problem::builder(
             (0..26).collect(),
@@ -170,7 +183,18 @@ fn a_frontier_s_points_are_those_found_one_at_a_time() {
             builder.limit(year, Limit::Score, glide(year))
         })
     };
-    let points = frontier(&builder.clone().build().unwrap(), 7, &Options::default()).unwrap();
+    let problem = builder.clone().build().unwrap();
+    let points = frontier(&problem, 7, &Options::default()).unwrap();
+    let (first, alone) = (&points[0].solution, plan(builder.clone()));
+    assert_eq!(first.plan().limits().len(), alone.limits().len());
+    let checked = verify(&problem, first.plan(), first.certificate().prices()).unwrap();
+    assert!(checked.gap() <= 1e-6);
+    for count in [2, 3, 4] {
+        let fewer = frontier(&problem, count, &Options::default()).unwrap();
+        let promised = |point: &FrontierPoint| (point.promised_score * 1e9).round();
+        let same = points.iter().step_by(6 / (count - 1));
+        assert!(fewer.iter().map(promised).eq(same.map(promised)));
+    }
     for point in &points[1..] {
         let alone = plan(with_promise(point.promised_score)).objective();
         assert_near(point.solution.plan().objective(), alone, 2e-6 * alone);
@@ -182,6 +206,22 @@ fn a_frontier_s_points_are_those_found_one_at_a_time() {
         solve(&steeper, &Options::default()),
         Err(SolveError::Infeasible(_))
     ));
+}
+
+#[test]
+fn a_frontier_whose_other_limits_conflict_blames_only_those() {
+    let cells = vec![Cell::new("Coal", 30.0), Cell::new("Wind", 10.0)];
+    let problem = Problem::builder(vec![0, 1, 2], cells, vec![1.0, 0.0], Better::Lower)
+        .cost(.., score_cost(1.0, 1.0))
+        .limit(.., Limit::Turnover, 0.25)
+        .limit(1, Limit::SectorMax("Coal".into()), 0.5)
+        .build()
+        .unwrap();
+    let Err(SolveError::Infeasible(conflict)) = frontier(&problem, 3, &Options::default()) else {
+        panic!("there is no plan");
+    };
+    let blamed: Vec<_> = conflict.limits().iter().map(|clash| &clash.limit).collect();
+    assert_eq!(blamed, [&Limit::Turnover, &Limit::SectorMax("Coal".into())]);
 }
 
 #[test]

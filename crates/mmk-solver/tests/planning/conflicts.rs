@@ -4,7 +4,7 @@ use mmk_solver::{
     Better, Cell, Clash, Conflict, Cost, Key, Limit, Options, Problem, ProblemBuilder, Remedy,
     SolveError, remedies, solve,
 };
-use otrisk_random_plans::{Draft, Verdict, book, remedies_work};
+use otrisk_random_plans::{Bank, Draft, Verdict, book, remedies_work};
 
 use crate::{assert_near, brown_and_green};
 
@@ -207,6 +207,16 @@ fn every_remedy_gives_a_plan_and_a_little_less_does_not() {
         });
         assert!(tried.count() >= 8);
     }
+}
+
+/// Borrowers are merged in a book of this size, and each test of the limits starts from the last.
+#[test]
+fn remedies_work_for_a_bank_whose_pathways_are_out_of_reach() {
+    let bank = Bank::new(1_200, 4, 3).on_pathways(0.9);
+    let builder = bank
+        .limit(.., Limit::Turnover, 0.1)
+        .limit(.., Limit::CellGrowth, 3.0);
+    assert_eq!(remedies_work(&builder), Ok(Verdict::Agreed));
 }
 
 /// These books have sectors of next to nothing, or need many keys, each moved to its very edge.

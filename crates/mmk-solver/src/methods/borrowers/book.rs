@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::master::{BUDGET, RISK, TURNOVER};
 use super::order::Order;
+use crate::outcome::{Run, StopReason};
 use crate::problem::{Form, Limit, Problem, Row, accurate_sum};
 
 /// A rule on at least this part of the borrowers has an entry for every one of them.
@@ -99,16 +100,16 @@ pub(super) struct Book<'a> {
 type Family = Vec<(usize, usize)>;
 
 impl<'a> Book<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
+    pub fn new(problem: &'a Problem, run: &Run) -> Result<Self, StopReason> {
         let years = problem.last_date();
         let by_year = || {
             (0..years)
                 .into_par_iter()
-                .map(|year| read_year(problem, year + 1))
-                .unzip()
+                .map(|year| run.check().map(|()| read_year(problem, year + 1)))
+                .collect::<Result<_, _>>()
         };
-        let (order, (ranges, breakable)): (_, (_, Vec<_>)) =
-            rayon::join(|| Order::new(problem), by_year);
+        let (order, by_year) = rayon::join(|| Order::new(problem), by_year);
+        let (ranges, breakable): (_, Vec<Vec<usize>>) = by_year?;
         let mut book = Self {
             problem,
             years,
@@ -139,11 +140,15 @@ impl<'a> Book<'a> {
             });
         }
         let mut families: BTreeMap<&Limit, Family> = BTreeMap::new();
-        for rule in breakable.into_iter().flatten() {
-            let (limit, year) = (&problem.rules[rule].limit, problem.rules[rule].date - 1);
-            families.entry(limit).or_default().push((year, rule));
+        for (year, rules) in breakable.into_iter().enumerate() {
+            run.check()?;
+            for rule in rules {
+                let family = families.entry(&problem.rules[rule].limit).or_default();
+                family.push((year, rule));
+            }
         }
         let layered = book.sort_families(families.into_values());
+        run.check()?;
         book.layers += book
             .sectors
             .iter()
@@ -153,9 +158,10 @@ impl<'a> Book<'a> {
         book.entries = vec![0.0; problem.cells.len() * book.layers * years];
         book.fill_costs();
         for (family, layer, rules) in layered {
+            run.check()?;
             book.fill_layer(family, layer, &rules);
         }
-        book
+        Ok(book)
     }
 
     /// A borrower's layers of entries.

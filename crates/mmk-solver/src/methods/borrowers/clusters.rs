@@ -266,6 +266,15 @@ impl Clusters {
         }
     }
 
+    /// Takes a plan that holds nothing, so that the next clusters follow the verdicts alone.
+    pub fn plan_nothing(&mut self, years: usize) {
+        self.planned = Planned {
+            cluster_of: vec![0; self.cluster_of.len()],
+            parts: vec![0.0; years],
+            marks: vec![Some(0)],
+        };
+    }
+
     /// The part of a slice that the plan holds in each year.
     #[inline(always)]
     pub fn parts(&self, slice: usize, years: usize) -> &[f64] {

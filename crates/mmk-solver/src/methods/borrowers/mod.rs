@@ -11,9 +11,11 @@
 mod answer;
 mod assemble;
 mod book;
+mod checking;
 mod clusters;
 mod gather;
 mod lanes;
+mod lead;
 mod master;
 mod order;
 mod pricing;
@@ -22,4 +24,5 @@ mod search;
 mod slices;
 mod stages;
 
+pub(crate) use lead::Lead;
 pub(crate) use stages::{least_breach, optimise};

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::book::{Book, Line, Narrow};
 use super::clusters::{Clusters, Costs, Ring};
+use super::lead::Lead;
 use super::master::{Chains, Master, RISK};
 use super::pricing::{BANDS, Regret};
 use super::scenarios::Scenarios;
@@ -259,9 +260,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Sets the round's gap, and returns the number of slices whose margin is in each band.
-    fn price(&mut self, round: &mut Round) -> Vec<u32> {
-        let (book, costs, prices) = (self.book, self.goal.costs, &round.master.prices);
+    /// Gives every slice its verdict at these prices.
+    fn regret(&mut self, prices: &[f64]) -> Regret {
+        let (book, costs) = (self.book, self.goal.costs);
         let typical_width = (book.order.cells.len() as f64).recip();
         let price = |(clusters, piece): (&mut Clusters, &Piece)| {
             let charges = clusters.charges(book, piece, costs, prices);
@@ -281,6 +282,21 @@ impl<'a> Search<'a> {
                 .zip(regret.counts)
                 .for_each(|(count, more)| *count += more);
         }
+        Regret {
+            total,
+            open,
+            counts,
+        }
+    }
+
+    /// Sets the round's gap, and returns the number of slices whose margin is in each band.
+    fn price(&mut self, round: &mut Round) -> Vec<u32> {
+        let (book, prices) = (self.book, &round.master.prices);
+        let Regret {
+            total,
+            open,
+            counts,
+        } = self.regret(prices);
         // In any one year the open slices can take no more than the whole book.
         round.gap = round.master.error() + total.max(0.0) + open * book.years as f64;
         round.is_whole = !self
@@ -322,14 +338,41 @@ impl<'a> Search<'a> {
         narrow.lines.iter().zip(sums).any(is_broken)
     }
 
+    /// Begins from the clusters that suit a like problem's prices, and the narrow families that have any.
+    pub fn follow(&mut self, lead: &Lead) {
+        let by_rule = lead.by_rule(self.book.problem);
+        if self.slices <= FEW_SLICES || by_rule.iter().all(|&price| price == 0.0) {
+            return;
+        }
+        let is_priced =
+            |line: &Line| matches!(*line, Line::Rule { rule, .. } if by_rule[rule] > 0.0);
+        self.take_in(|_, narrow| narrow.lines.iter().any(is_priced));
+        let price = |(row, line): (usize, &Line)| match *line {
+            Line::Absent => 0.0,
+            Line::Equal(_) => lead.of_sum(row),
+            Line::Rule { rule, unit, .. } => by_rule[rule] * unit,
+        };
+        let prices: Vec<f64> = self.lines.iter().enumerate().map(price).collect();
+        for clusters in &mut self.clusters {
+            clusters.plan_nothing(self.book.years);
+        }
+        let counts = self.regret(&prices).counts;
+        self.regroup(&counts, 0, false);
+    }
+
     fn refine(&mut self, round: &Round, counts: &[u32], setbacks: usize) {
         if !round.is_whole {
-            self.take_in();
+            self.take_in(|search, narrow| search.breaks(narrow, NEARLY_BROKEN));
+            self.refine_scenarios();
         }
-        let alone = (ALONE.0 + ALONE.1 * self.book.years as f64).max(ALONE.2 * self.slices as f64);
-        let alone = alone * (1 + setbacks) as f64;
         let is_near =
             round.is_whole && round.gap < FREEZING_GAP * self.size(round.master.objective());
+        self.regroup(counts, setbacks, is_near);
+    }
+
+    fn regroup(&mut self, counts: &[u32], setbacks: usize, is_near: bool) {
+        let alone = (ALONE.0 + ALONE.1 * self.book.years as f64).max(ALONE.2 * self.slices as f64);
+        let alone = alone * (1 + setbacks) as f64;
         let mut below = 0.0;
         let ring = |&count: &u32| {
             below += f64::from(count);
@@ -346,16 +389,15 @@ impl<'a> Search<'a> {
         pieces.for_each(|(clusters, piece)| clusters.refine(piece, &rings, may_merge));
     }
 
-    /// Gives the master the narrow families that the plan breaks or nearly does, and finer
-    /// scenarios.
-    fn take_in(&mut self) {
+    /// Gives the master the narrow families that are wanted.
+    fn take_in(&mut self, is_wanted: impl Fn(&Self, &Narrow) -> bool + Sync) {
         let dormant = std::mem::take(&mut self.dormant);
-        let (broken, dormant): (Vec<&Narrow>, _) = dormant
+        let (wanted, dormant): (Vec<&Narrow>, _) = dormant
             .into_par_iter()
-            .partition(|narrow| self.breaks(narrow, NEARLY_BROKEN));
+            .partition(|narrow| is_wanted(self, narrow));
         self.dormant = dormant;
         let mut terms = vec![Vec::new(); self.pieces.len()];
-        for narrow in broken {
+        for narrow in wanted {
             let family = self.lines.len() / self.book.years;
             self.lines.extend(&narrow.lines);
             narrow
@@ -369,6 +411,9 @@ impl<'a> Search<'a> {
                 clusters.add_terms(piece, terms);
             }
         }
+    }
+
+    fn refine_scenarios(&mut self) {
         for (scenarios, shares) in self.scenarios.iter_mut().zip(&self.duals.sector_shares) {
             if let Some(scenarios) = scenarios
                 .as_mut()

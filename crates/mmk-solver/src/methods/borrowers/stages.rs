@@ -1,16 +1,19 @@
 //! The searches that lead to a plan: the optimum, then its shadow prices and its choice among ties.
 
+use std::time::Instant;
+
 use rayon::prelude::*;
 
 use super::book::Book;
+use super::checking::Checker;
 use super::clusters::Costs;
+use super::lead::Lead;
 use super::search::{FEW_SLICES, Goal, NO_BREACH, Round, Search};
 use super::slices::{Piece, spans};
-use crate::error::Error;
-use crate::methods::layered::Breach;
-use crate::outcome::{Run, SolveError, StopReason, Stopped, Ties};
+use crate::methods::layered::{Breach, Detail};
+use crate::outcome::{Run, SolveError, StopReason, Ties};
 use crate::problem::Problem;
-use crate::proof::{Prices, Solution, lower_bound};
+use crate::proof::{Prices, Solution};
 
 /// The price of breaking a hard limit, in typical costs: at first, and at most. Any price above the
 /// limit's multiplier gives the same plan, and a lower one keeps more digits.
@@ -24,8 +27,10 @@ const TILTS: [f64; 2] = [1e-4, 1e-7];
 /// are only for a tilted plan, whose choices among ties rest on prices far below any real cost.
 const CAUTIONS: [f64; 5] = [1e6, 1e3, 1.0, 1e-3, 1e-7];
 
-/// Past this many borrowers times years, checking a plan would keep a stop waiting for over a second.
-const CHECKED_AT_A_STOP: usize = 1_500_000;
+/// A breach above this is clear of any rounding.
+const PLAIN_BREACH: f64 = 1e-6;
+
+const TESTING: &str = "testing the limits";
 
 const COSTS: Costs = Costs {
     weight: 1.0,
@@ -53,14 +58,22 @@ fn breach_goal(elastic: Option<&[bool]>) -> Goal<'_> {
     }
 }
 
-/// Searches until there is no breach, or it is known within a hundredth. Returns it.
-fn find_breach(search: &mut Search) -> Result<f64, StopReason> {
-    search.stage = "testing the limits";
+/// Searches until there is no breach, or it is known well enough. Returns it.
+fn find_breach(search: &mut Search, detail: Detail) -> Result<f64, StopReason> {
+    search.stage = TESTING;
     let round = search.converge(&|round| {
         let total = round.master.objective();
-        round.is_whole
-            && (total + round.gap.min(round.master.error()) <= NO_BREACH
-                || round.gap <= 0.01 * total)
+        let is_none = total + round.gap.min(round.master.error()) <= NO_BREACH;
+        let (doubt, needs_all_rows) = match detail {
+            _ if total < PLAIN_BREACH => (0.01, true),
+            // Rows that the master has not yet taken in could only add to a breach.
+            Detail::Verdict => (0.7, false),
+            Detail::Blame => (0.05, false),
+            Detail::Slope => (0.1, true),
+            Detail::Path => (0.01, true),
+        };
+        round.is_whole && is_none
+            || (round.is_whole || !needs_all_rows) && round.gap <= doubt * total
     })?;
     Ok(round.master.objective())
 }
@@ -70,10 +83,12 @@ fn find_breach(search: &mut Search) -> Result<f64, StopReason> {
 pub(crate) fn least_breach(
     problem: &Problem,
     elastic: &[bool],
+    detail: Detail,
+    lead: &mut Lead,
     run: &Run,
 ) -> Result<Breach, SolveError> {
     rayon::scope(|_| {
-        let book = Book::new(problem);
+        let book = Book::new(problem, &run.begin(TESTING, 0, None)?)?;
         let pieces = pieces(&book);
         let mut search = Search::new(&book, &pieces, breach_goal(Some(elastic)), run);
         let (mut total, mut prices) = (0.0, Prices::zero(problem));
@@ -87,7 +102,11 @@ pub(crate) fn least_breach(
             }
         }
         if total == 0.0 {
-            total = find_breach(&mut search)?;
+            search.follow(lead);
+            total = find_breach(&mut search, detail)?;
+            if total > NO_BREACH {
+                *lead = Lead::new(problem, &search.lines, &search.duals.rows);
+            }
             prices = search.prices(1.0);
         }
         let path = search.path();
@@ -103,16 +122,22 @@ pub(crate) fn least_breach(
 pub(crate) fn optimise(problem: &Problem, run: &Run) -> Result<Option<Solution>, SolveError> {
     // From inside the thread pool, sharing out a small piece of work needs no thread to be woken.
     rayon::scope(|_| {
-        let book = Book::new(problem);
+        let (began, checker) = (Instant::now(), Checker::new(problem, run));
+        let book = match (run.begin("preparing", 0, None)).and_then(|run| Book::new(problem, &run))
+        {
+            Ok(book) => book,
+            Err(reason) => return Err(checker.stopped(None, reason)),
+        };
         if book.ranges.iter().any(|ranges| !ranges.crossed.is_empty()) {
             return Ok(None);
         }
+        let run = &checker.leaving_time(began.elapsed());
         if let Err(reason) = run.report("preparing", 0, None) {
-            return Err(stopped(problem, None, reason)?);
+            return Err(checker.stopped(None, reason));
         }
         let pieces = pieces(&book);
-        if let Err(reason) = run.check() {
-            return Err(stopped(problem, None, reason)?);
+        if let Err(reason) = run.report("preparing", 1, None) {
+            return Err(checker.stopped(None, reason));
         }
         let goal = Goal {
             costs: COSTS,
@@ -121,9 +146,12 @@ pub(crate) fn optimise(problem: &Problem, run: &Run) -> Result<Option<Solution>,
             loosening: 0.0,
         };
         let mut search = Search::new(&book, &pieces, goal, run);
-        let found = optimum(&mut search)
-            .and_then(|round| round.map(|round| finish(&search, &round, run)).transpose());
-        found.or_else(|reason| Err(stopped(problem, Some(&search), reason)?))
+        let found = optimum(&mut search).and_then(|round| {
+            round
+                .map(|round| finish(&search, &round, &checker, run))
+                .transpose()
+        });
+        found.map_err(|reason| checker.stopped(Some(&search), reason))
     })
 }
 
@@ -143,7 +171,7 @@ fn optimum(search: &mut Search) -> Result<Option<Round>, StopReason> {
         if !has_plan {
             let mut test = search.clone();
             test.goal = breach_goal(None);
-            if find_breach(&mut test)? > NO_BREACH {
+            if find_breach(&mut test, Detail::Verdict)? > NO_BREACH {
                 return Ok(None);
             }
             has_plan = true;
@@ -187,7 +215,12 @@ fn settled<'a>(search: &Search<'a>, round: &Round, run: &Run) -> impl Iterator<I
     CAUTIONS.into_iter().skip(skipped).filter_map(settle)
 }
 
-fn finish(search: &Search, round: &Round, run: &Run) -> Result<Solution, StopReason> {
+fn finish(
+    search: &Search,
+    round: &Round,
+    checker: &Checker,
+    run: &Run,
+) -> Result<Solution, StopReason> {
     let (book, problem) = (search.book, search.book.problem);
     // Where a limit is met exactly but harmlessly, many prices are optimal. The least, which say what
     // loosening is worth, are those of the problem with every limit a little looser.
@@ -205,12 +238,14 @@ fn finish(search: &Search, round: &Round, run: &Run) -> Result<Solution, StopRea
         let path = plan.path();
         let shadow_prices = prices.per_unit_of_bound(problem, &path);
         let own = marginal.iter().map(|_| search.prices(problem.scale));
-        let checked = std::iter::once(prices.clone())
-            .chain(own)
-            .filter_map(|prices| certified(problem, path.clone(), prices).ok());
-        let mut proved =
-            checked.filter(|solution| solution.certificate.gap <= run.options.tolerance);
-        Ok(proved.next().map(|solution| solution.priced(shadow_prices)))
+        for prices in std::iter::once(prices.clone()).chain(own) {
+            if let Some(solution) = checker.certify(path.clone(), prices)?
+                && solution.certificate.gap <= run.options.tolerance
+            {
+                return Ok(Some(solution.priced(shadow_prices)));
+            }
+        }
+        Ok(None)
     };
     let mut plans = settled(search, round, run)
         .chain(std::iter::once_with(|| search.clone()))
@@ -261,43 +296,4 @@ fn ties(plan: &Search) -> Option<f64> {
         return Some(1.0);
     }
     (partial > 0 && plan.slices <= FEW_SLICES).then_some(0.0)
-}
-
-fn certified(problem: &Problem, path: Vec<Vec<f64>>, prices: Prices) -> Result<Solution, Error> {
-    Solution::certify(problem, problem.paired(path), prices)
-}
-
-/// What is known at a stop: the last plan if that keeps the limits, or else no change.
-fn stopped(
-    problem: &Problem,
-    search: Option<&Search>,
-    reason: StopReason,
-) -> Result<SolveError, Error> {
-    if problem.cells.len() * problem.years.len() > CHECKED_AT_A_STOP {
-        return Ok(reason.into());
-    }
-    let search = search.filter(|search| search.clusters[0].has_plan());
-    let prices = || {
-        search.map_or_else(
-            || Prices::zero(problem),
-            |search| search.prices(problem.scale),
-        )
-    };
-    let (prices, last) = rayon::join(prices, || {
-        search
-            .filter(|search| search.keeps_limits)
-            .map(Search::path)
-    });
-    let unchanged = std::iter::once_with(|| vec![problem.now.clone(); problem.years.len()]);
-    let mut paths = last.into_iter().chain(unchanged);
-    let best = paths.find_map(|path| certified(problem, path, prices.clone()).ok());
-    let lower_bound = match &best {
-        Some(best) => best.certificate.lower_bound,
-        None => lower_bound(problem, &prices)?,
-    };
-    Ok(SolveError::Stopped(Box::new(Stopped {
-        reason,
-        lower_bound: Some(lower_bound),
-        best,
-    })))
 }

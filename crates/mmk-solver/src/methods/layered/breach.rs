@@ -2,7 +2,8 @@
 
 use super::interior::{Errors, Iterate, Manner};
 use super::model::{Goal, Model};
-use super::rounds::{Task, Warm};
+use super::rounds::Task;
+use super::warm::Warm;
 use crate::outcome::{Run, SolveError};
 use crate::problem::Problem;
 use crate::proof::Prices;
@@ -15,6 +16,19 @@ const NOTHING: f64 = 1e-11;
 const RELIEF_ERROR: f64 = 1e-9;
 /// A program solved less accurately than this says nothing.
 const MOST_ERROR: f64 = 1e-7;
+
+/// How much must be known of a breach. A method may give more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Prices that prove that there is one.
+    Verdict,
+    /// Prices that also show which rules are to blame.
+    Blame,
+    /// Prices that prove most of it, for a Newton step.
+    Slope,
+    /// Those, with the shares that come nearest.
+    Path,
+}
 
 /// The least total breach of some rules.
 pub(crate) struct Breach {

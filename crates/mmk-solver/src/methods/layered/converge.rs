@@ -26,7 +26,7 @@ const PATIENCE: (usize, usize) = (3, 25);
 /// From this error on, rounding may be what stops progress.
 const NEARLY_THERE: f64 = 1e-8;
 /// The error at which a point is kept as a warm start: far along, but still well inside.
-const WARM_ERROR: f64 = 0.05;
+const WARM_ERROR: f64 = 0.2;
 /// A step is trusted to leave a move outside gaining this many typical reduced costs,
 const TRUSTED_GAIN: f64 = 1.0;
 /// or this part of the largest price, if that is more.

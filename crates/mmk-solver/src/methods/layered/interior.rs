@@ -117,9 +117,7 @@ impl Iterate {
 
     /// The same at exactly `x`, which is positive. Room that is lacking is a residual.
     pub fn inside(program: Program, x: Vec<f64>, mean_product: f64) -> Self {
-        let bounded: Vec<usize> = (0..program.general_columns())
-            .filter(|&j| program.upper[j].is_finite())
-            .collect();
+        let bounded = program.bounded();
         let room: Vec<f64> = bounded
             .iter()
             .map(|&j| (program.upper[j] - x[j]).max(LEAST_ROOM * x[j]))

@@ -13,9 +13,10 @@ mod pricing;
 mod program;
 mod risk_model;
 mod rounds;
+mod warm;
 mod wide;
 
-pub(crate) use breach::{Breach, least_breach, least_relief};
+pub(crate) use breach::{Breach, Detail, least_breach, least_relief};
 pub(crate) use interior::Manner;
 pub(crate) use optimise::{optimise, wants_hint};
-pub(crate) use rounds::Warm;
+pub(crate) use warm::Warm;

@@ -4,7 +4,7 @@ use otrisk_linalg::{add_scaled, dot};
 
 use super::interior::{Errors, Iterate, Manner, PROXIMAL, Point, Residuals};
 use super::normal::{Normal, Slack};
-use super::program::{Ends, greatest, largest};
+use super::program::{greatest, largest};
 use crate::outcome::{Run, StopReason};
 
 /// A corrector aims to bring each product within this factor of the mean.
@@ -114,13 +114,7 @@ fn loosen_rows(at: &mut Iterate, predictor: &Point) {
         return;
     }
     for row in program.layout().side_rows() {
-        let is_loop = |term: &&(u32, f64)| matches!(program.ends[term.0 as usize], Ends { tail, head } if tail == head);
-        let mut loops = program
-            .frame
-            .row(row)
-            .iter()
-            .filter(is_loop)
-            .map(|term| (term.0 as usize, term.1));
+        let mut loops = program.loops(row);
         let is_plain = |column: usize| program.curvature[column] == 0.0 && !program.is_risk(column);
         let are_plain = loops.clone().all(|term| is_plain(term.0));
         let Some((column, entry)) = loops.next().filter(|_| are_plain) else {

@@ -231,8 +231,22 @@ impl Program {
         &self.ends[self.general_columns()..]
     }
 
+    /// The columns with an upper bound.
+    pub fn bounded(&self) -> Vec<usize> {
+        (0..self.general_columns())
+            .filter(|&j| self.upper[j].is_finite())
+            .collect()
+    }
+
     pub fn upper_of(&self, column: usize) -> f64 {
         self.upper.get(column).copied().unwrap_or(f64::INFINITY)
+    }
+
+    /// The columns of a side row that are no flow, with their entries.
+    pub fn loops(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let terms = self.frame.row(row).iter();
+        let terms = terms.map(|&(column, entry)| (column as usize, entry));
+        terms.filter(|term| self.ends[term.0].tail == self.ends[term.0].head)
     }
 
     /// Whether a column is part of the model of a convex risk.

@@ -7,30 +7,25 @@ use super::normal::Normal;
 use super::pricing;
 use super::program::Program;
 use super::risk_model::RiskModel;
+use super::warm::{Warm, with_more_tangents};
 use crate::outcome::{Run, SolveError, StopReason};
 use crate::plan::{Trade, paired_trades};
 use crate::problem::Problem;
 
 /// The error to which a program is solved while its tangents are still few.
-const ROUGHEST: f64 = 1e-3;
+const ROUGHEST: f64 = 2e-3;
 /// Each later round's error may be this part of that in the tangents.
-const FIT_PART: f64 = 0.03;
+const FIT_PART: f64 = 0.05;
 /// Meanwhile a date borrows another's new tangent, if that is nearer than this part of its own.
-const BORROWING: f64 = 0.5;
+const BORROWING: f64 = 0.8;
 /// Every complementary product starts at this, over the number of cells.
 const FIRST_PRODUCT: f64 = 0.7;
 /// Limits that can only just be met have prices of about this many typical costs.
 const THOROUGH_PRICE: f64 = 100.0;
 /// The most trades for each cell that are taken from a hint.
 const MOST_SUGGESTED: usize = 4;
-/// A warm start is drawn back to at least this relative gap, to have room to move.
-const RESUMED_GAP: f64 = 0.1;
 /// Rounds of refining the model of a convex risk.
 const MOST_ROUNDS: usize = 400;
-
-/// A point on the way to one program's optimum, from which a like program's is soon reached.
-#[derive(Default)]
-pub(crate) struct Warm(Option<Iterate>);
 
 /// A program to solve.
 pub(super) struct Task<'a> {
@@ -68,12 +63,21 @@ impl<'a> Task<'a> {
             .iter()
             .any(|risk| matches!(risk, RiskModel::Tangents(_)));
         let mut roughness = if has_tangents { ROUGHEST } else { 0.0 };
+        let may_resume = has_tangents
+            && (self.manner == Manner::Quick && matches!(self.goal, Goal::Cost))
+            && !(risks.iter()).any(|risk| matches!(risk, RiskModel::Groups(_)));
+        let mut refitted = None;
         for round in 0..MOST_ROUNDS {
             let (model, mut program, guess) = Model::new(problem, self.goal, risks);
             widen(&mut program, &model.edges(self.width), self.width);
             self.run.check()?;
-            let resumed = (warm.0.take().filter(|_| round == 0))
-                .and_then(|warm| resume(&model, &program, &warm));
+            let resumed = match refitted.take() {
+                Some((at, misfit)) => {
+                    Some(with_more_tangents(&at, &model, program.clone(), misfit))
+                }
+                None if round == 0 => warm.resume(&model, &program),
+                None => None,
+            };
             let mut outcome = (resumed.map(|start| self.converge(&model, start, roughness)))
                 .filter(|outcome| outcome.is_solved() || outcome.interrupted.is_some())
                 .unwrap_or_else(|| {
@@ -101,6 +105,8 @@ impl<'a> Task<'a> {
                 // There is no use in solving a model much more closely than it fits.
                 roughness = roughness.min(FIT_PART * error * self.run.options.tolerance);
                 if error > 1.0 {
+                    let misfit = error * self.run.options.tolerance;
+                    refitted = may_resume.then(|| (outcome.at.clone(), misfit));
                     break;
                 } else if !outcome.is_rough {
                     return Ok((model, outcome));
@@ -196,26 +202,6 @@ impl<'a> Task<'a> {
         let objective = at.program.objective(&at.point.x).abs().max(1e-4);
         Ok((understated / (0.3 * self.run.options.tolerance * objective)).max(breach / 1e-9))
     }
-}
-
-/// The warm point in `program`, which has no moves yet, if that has the same rows and columns.
-fn resume(model: &Model, program: &Program, warm: &Iterate) -> Option<Iterate> {
-    let old = &warm.program;
-    let is_bounded = |upper: &f64| upper.is_finite();
-    let is_alike = program.rhs.len() == old.rhs.len()
-        && program.ends == old.ends[..old.general_columns()]
-        && program
-            .upper
-            .iter()
-            .map(is_bounded)
-            .eq(old.upper.iter().map(is_bounded));
-    is_alike.then(|| {
-        let mut program = program.clone();
-        pricing::add_moves(model, &mut program, old.moves());
-        let mut start = warm.carried_to(program);
-        start.retreat(RESUMED_GAP * old.objective(&warm.point.x).abs().max(1.0) / start.pairs());
-        start
-    })
 }
 
 fn used_moves(at: &Iterate) -> Vec<Trade> {
