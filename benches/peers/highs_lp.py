@@ -1,8 +1,9 @@
-"""Times HiGHS on an MPS file: the faster of its simplex and its interior-point method.
+"""Times HiGHS on an MPS file: the fastest of its simplex and its interior-point method.
 
-The second method is stopped once it has taken as long as the first. The interior-point method
-keeps its own tolerances, and crosses over to a vertex only if it must. Its time is the lesser of
-the clock's and the processor's, so that a busy machine does not make it look slow.
+Each way is stopped once it has taken as long as the best before it. The interior-point method is
+also tried with the costs scaled up, which suits long plans. It keeps its own tolerances, and
+crosses over to a vertex only if it must. Its time is the lesser of the clock's and the
+processor's, so that a busy machine does not make it look slow.
 """
 
 import argparse
@@ -13,14 +14,15 @@ import time
 import highspy
 
 
-def solve(file: str, method: str, time_limit: float) -> tuple[float, float] | None:
+def solve(file: str, method: str, doublings: int, time_limit: float) -> tuple[float, float] | None:
     """The seconds taken and the optimum, or None if the method did not reach it in time."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    options: dict[str, bool | float | str] = {
+    options: dict[str, bool | int | float | str] = {
         "output_flag": False,
         "solver": method,
         "time_limit": time_limit,
         "run_crossover": "choose",
+        "user_objective_scale": doublings,
     }
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
@@ -40,8 +42,8 @@ def main() -> None:
     parser.add_argument("file")
     file = parser.parse_args().file
     seconds, value, fastest = math.inf, math.nan, None
-    for method in ("ipm", "simplex"):
-        result = solve(file, method, seconds)
+    for method, doublings in (("ipm", 8), ("ipm", 0), ("simplex", 0)):
+        result = solve(file, method, doublings, seconds)
         if result is not None and result[0] < seconds:
             (seconds, value), fastest = result, method
     if fastest is None:

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use mmk_solver::{
     Better, Cell, Cost, FrontierPoint, Limit, Losses, Options, Problem, Progress, Risk, SolveError,
-    frontier, solve, verify,
+    WholeProgram, frontier, solve, verify,
 };
 use multivariate_risk::{Baseline, Sample};
 use nalgebra::DMatrix;
@@ -52,6 +52,18 @@ fn wide_and_long_transitions_are_proved_within_their_limits_as_given() {
 fn every_limit_of_a_book_agrees_with_clarabel_on_cells() {
     let problems = (0..120).map(|seed| book(seed).cost(.., score_cost(1e-5, 1.0)).build().unwrap());
     assert!(verdicts(problems.inspect(|problem| assert!(!problem.is_by_borrower()))) >= 100);
+}
+
+/// The optima are HiGHS's. Each of these books has a limit whose price is over a thousand.
+#[test]
+fn books_at_the_edge_of_their_limits_have_the_true_optimum() {
+    for (seed, least) in [(1321, 1.140_549_867_24), (3602, 2.229_265_360_16)] {
+        let problem = book(seed).build().unwrap();
+        assert_near(plan(book(seed)).objective(), least, 1e-6 * least);
+        if let Ok(found) = WholeProgram::new(&problem).unwrap().solve_with_clarabel() {
+            assert_near(found.unwrap(), least, 1e-6 * least);
+        }
+    }
 }
 
 /// Each cell then has a side row in every year, which is what the factorisation by years is for.

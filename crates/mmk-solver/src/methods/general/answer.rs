@@ -12,6 +12,9 @@ use crate::proof::{Prices, RiskFloor, Solution};
 
 /// Fine enough for Clarabel's objective to judge the fast methods' by.
 const OBJECTIVE_TOLERANCE: f64 = 1e-10;
+/// Clarabel judges its breaches against the size of its point, so at high prices they can be worth
+/// much of the objective. Past this part of it, that is no answer.
+const MOST_GAIN: f64 = 1e-6;
 /// The trades must add up to the path within 1e-9, whatever the number of them. Clarabel may stall
 /// before it gets this far, and the checker then judges what it has.
 const PLAN_TOLERANCE: f64 = 1e-12;
@@ -25,7 +28,12 @@ pub(crate) fn least_objective(
     run: &Run,
 ) -> Result<Option<f64>, SolveError> {
     match clarabel::solve(program, scale, OBJECTIVE_TOLERANCE, run)? {
-        Some(point) if !point.is_solved => Err(StopReason::NotConverged.into()),
+        Some(point)
+            if !point.is_solved
+                || point.gain_by_breach(program) > MOST_GAIN * point.objective.abs().max(scale) =>
+        {
+            Err(StopReason::NotConverged.into())
+        }
         point => Ok(point.map(|point| point.objective)),
     }
 }

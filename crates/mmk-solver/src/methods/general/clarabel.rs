@@ -28,6 +28,22 @@ pub(super) struct Point {
     pub pressures: Vec<f64>,
 }
 
+impl Point {
+    /// What its breaches of the rows and the bounds are worth, at its own multipliers.
+    pub fn gain_by_breach(&self, program: &Program) -> f64 {
+        let mut excess: Vec<f64> = program.rows.iter().map(|row| -row.rhs).collect();
+        for entry in &program.entries {
+            excess[entry.row as usize] += entry.value * self.values[entry.column as usize];
+        }
+        let outside = (program.variables.iter().zip(&self.values))
+            .map(|(variable, value)| value - value.max(variable.low).min(variable.high));
+        let breaches = excess.into_iter().zip(&self.multipliers);
+        (breaches.chain(outside.zip(&self.pressures)))
+            .map(|(breach, price)| breach * price)
+            .sum()
+    }
+}
+
 /// The programme as `A x + s = b`, with `s` zero in the first rows and not negative in the rest.
 struct Conic {
     constraints: CscMatrix,

@@ -108,15 +108,20 @@ impl Face {
             .max(0.0)
     }
 
-    /// Shifts each column in proportion to its room, and returns by how much the rows then miss.
+    /// Shifts each column in proportion to its room, and returns by how much the rows then miss:
+    /// without bound, if the equations for that break down.
     fn project(&mut self, run: &Run) -> Result<f64, StopReason> {
+        match self.shift(run) {
+            Err(StopReason::NotConverged) => Ok(f64::INFINITY),
+            miss => miss,
+        }
+    }
+
+    fn shift(&mut self, run: &Run) -> Result<f64, StopReason> {
         // The shifts are tiny and a plan's risk is measured afresh, so the model of it may give way.
         let weight = |j: usize| self.room(j) + f64::from(self.program.is_risk(j)) * self.risk_room;
         let weights = (0..self.x.len()).map(weight).collect();
-        match self.normal.factor(&self.program, weights, &[], run) {
-            Err(StopReason::NotConverged) => return Ok(f64::INFINITY),
-            factored => factored?,
-        }
+        self.normal.factor(&self.program, weights, &[], run)?;
         for _ in 0..3 {
             let rows = self.program.shortfall(&self.x);
             let miss = largest(&rows);

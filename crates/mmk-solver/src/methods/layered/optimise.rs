@@ -18,7 +18,7 @@ use super::warm::Warm;
 use crate::outcome::{Run, SolveError, StopReason, Stopped, Ties};
 use crate::plan::Schedule;
 use crate::problem::{Date, Measure, Problem};
-use crate::proof::{Prices, Solution, lower_bound};
+use crate::proof::{Prices, Solution, lower_bound, relative_gap};
 
 /// The first widening, in shares or in parts of a row's largest entry.
 const WIDTH: f64 = 1e-8;
@@ -105,13 +105,14 @@ pub(crate) fn optimise(
             let marginal = (marginal.clone()).unwrap_or_else(|| model.binding_prices(&at));
             solution.priced(marginal.per_unit_of_bound(problem, &path))
         };
-        if let Some(solution) = finish(problem, exact, &prices, run)? {
-            return Ok(Some(priced(solution)));
-        }
-        if manner == Manner::Thorough {
-            let widened = finish(problem, at.clone(), &prices, run)?;
-            within_tolerance = widened.map(priced).or(within_tolerance);
-        }
+        let found = match finish(problem, exact, &prices, run)? {
+            Some(solution) if !gains_by_breach(problem, &solution, run)? => {
+                return Ok(Some(priced(solution)));
+            }
+            None if manner == Manner::Thorough => finish(problem, at.clone(), &prices, run)?,
+            found => found,
+        };
+        within_tolerance = found.map(priced).or(within_tolerance);
         if task.width < LEAST_WIDTH {
             return Ok(within_tolerance);
         }
@@ -119,6 +120,17 @@ pub(crate) fn optimise(
         task.width *= NARROWING;
         outcome = task.converge(&model, start, 0.0);
     }
+}
+
+/// Whether a plan is cheaper than the optimum by much of the gap asked for. Some of the hair can be
+/// left on a limit on convex risk, and at a very high price it is worth that much.
+fn gains_by_breach(problem: &Problem, solution: &Solution, run: &Run) -> Result<bool, SolveError> {
+    let Solution { plan, certificate } = solution;
+    if certificate.gap > 0.0 || certificate.residual < LEAST_WIDTH {
+        return Ok(false);
+    }
+    let bound = lower_bound(problem, &certificate.prices)?;
+    Ok(relative_gap(problem, plan.objective(), bound) < -0.5 * run.options.tolerance)
 }
 
 fn finish(
@@ -143,6 +155,7 @@ fn finish(
             Ties::Any => Ok(None),
         };
         let solution = match gradual {
+            Err(StopReason::NotConverged) => None,
             Ok(gradual) => gradual.and_then(|face| certify(face.schedule(problem))),
             // A stop during that last step must not pass for a finished run.
             Err(reason) => {
