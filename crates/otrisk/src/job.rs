@@ -56,7 +56,10 @@ impl Job {
             .with_invocation(self.invocation);
         let (pool, finished) = match self.options.threads.map(start_threads).transpose() {
             Ok(pool) => {
-                let finished = guarded(pool.as_ref(), || self.command.run(wanted, &context));
+                let finished = guarded(pool.as_ref(), || {
+                    rayon::spawn_broadcast(|_| keep_freed_memory());
+                    self.command.run(wanted, &context)
+                });
                 (pool, finished.flatten())
             }
             Err(failure) => (None, Err(failure)),
@@ -102,6 +105,15 @@ fn start_threads(threads: u16) -> Result<ThreadPool, Failure> {
             "cannot start {threads} threads ({error}); give --threads fewer"
         ))
     })
+}
+
+/// Until it has seen a large block freed, glibc grows a thread's heap a page at a time and gives freed
+/// pages straight back, which costs a small plan about a twentieth of its time. The first block here
+/// lifts its thresholds, and the second grows the heap. Neither is ever touched.
+fn keep_freed_memory() {
+    for _ in 0..2 {
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+    }
 }
 
 /// Runs `work` on the job's threads, and turns a panic into a failure.

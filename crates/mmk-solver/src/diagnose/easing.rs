@@ -10,6 +10,9 @@ const MOST_TESTS: usize = 80;
 /// The solver's error, in units of the last digit, is not worth a whole digit.
 const NOISE: f64 = 1e-4;
 
+/// Rough steps would reach a precision finer than this only after many more tests.
+const FINE: f64 = 1e-5;
+
 /// A bound that ends near 0 is given to the digits of this part of its shift.
 const LEAST_SIZE: f64 = 0.01;
 
@@ -103,6 +106,11 @@ impl Easing<'_> {
         guess: f64,
     ) -> Result<Option<f64>, SolveError> {
         let (is_convex, ample) = (self.is_convex(), self.ample());
+        let detail = if self.precision < FINE {
+            Detail::Path
+        } else {
+            Detail::Slope
+        };
         let (mut too_little, mut enough) = (0.0, f64::INFINITY);
         let (mut next, mut is_newton) = (guess, true);
         for _ in 0..MOST_TESTS {
@@ -127,7 +135,7 @@ impl Easing<'_> {
                 shift => shift,
             };
             self.apply(&mut bounds, shift);
-            (next, is_newton) = match probe.examine(&bounds, self.rules, Detail::Slope)? {
+            (next, is_newton) = match probe.examine(&bounds, self.rules, detail)? {
                 None if is_newton && is_convex => return Ok(Some(shift)),
                 None => {
                     enough = shift;

@@ -74,13 +74,14 @@ impl<'a> Probe<'a> {
         Ok(self.examine(bounds, &[], Detail::Verdict)?.is_none())
     }
 
-    /// `None` if they can.
+    /// `None` if the bounds can all be met.
     pub fn test(&mut self, bounds: &Bounds) -> Result<Option<Evidence>, SolveError> {
         self.examine(bounds, &[], Detail::Blame)
     }
 
-    /// The same where all but the `moving` rules, which are in order, are known to be compatible.
-    /// The breach is then put on the moving ones alone, so that it tells how far they must move.
+    /// As [`test`](Self::test), in the `detail` asked for. If any rules are `moving`, which are in order,
+    /// the others are known to be compatible. The breach is then put on the moving ones alone, so that
+    /// it tells how far they must move.
     pub fn examine(
         &mut self,
         bounds: &Bounds,
@@ -165,10 +166,11 @@ impl<'a> Probe<'a> {
             }
             None => {}
         }
+        let is_rough = trial.is_by_borrower() && matches!(detail, Detail::Verdict | Detail::Slope);
         // With every rule elastic there is always room, which makes the easier problem.
         match elastic.contains(&false) {
             true => self.solve(vec![true; elastic.len()], detail),
-            false if detail != Detail::Path => self.solve(elastic, Detail::Path),
+            false if is_rough => self.solve(elastic, Detail::Path),
             false => Err(StopReason::NotConverged.into()),
         }
     }

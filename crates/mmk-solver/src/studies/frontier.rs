@@ -74,10 +74,19 @@ pub fn frontier(
         let gain = least + index as f64 / last as f64 * (most - least).max(0.0);
         solve_from(&glide.with_gain(gain), head, &run).map(|solution| point(index, gain, solution))
     };
+    let mut head = HeadStart::default();
+    // By borrower the steepest path takes longer than a plan, so both runs would go looking for it.
+    let mut first = None;
+    if problem.is_by_borrower() {
+        let (unambitious, most) = rayon::join(|| glide.unambitious(&mut head, &run), steepest);
+        let (gain, _) = first.insert(unambitious?);
+        least.get_or_init(|| *gain);
+        most?;
+    }
     // Two runs go inwards from the two ends. Each point starts from the one before it in its run.
     let gentle = || -> Result<Vec<FrontierPoint>, SolveError> {
-        let head = &mut HeadStart::default();
-        let (gain, solution) = glide.unambitious(head, &run)?;
+        let head = &mut head;
+        let (gain, solution) = first.map_or_else(|| glide.unambitious(head, &run), Ok)?;
         let ends = (*least.get_or_init(|| gain), steepest()?);
         let rest = (1..split).map(|index| solve(index, ends, head));
         once(Ok(point(0, gain, solution))).chain(rest).collect()

@@ -97,10 +97,15 @@ impl Loaded {
             Ok(solution) => (solution, None),
             Err(SolveError::Stopped(stopped)) => {
                 let failure = Failure::from(&*stopped);
-                (
-                    stopped.best.ok_or_else(|| failure.clone())?,
-                    Some(failure.message),
-                )
+                let best = stopped.best.ok_or_else(|| failure.clone())?;
+                let message = match best.certificate().gap() {
+                    gap if gap <= request.tolerance => format!(
+                        "the run was stopped in its last steps; the plan is within the tolerance \
+                         (gap {gap:.2e}), but its ties and shadow prices are not settled"
+                    ),
+                    _ => failure.message,
+                };
+                (best, Some(message))
             }
             Err(error) => {
                 return Err(Error::without_plan("plan", error, scenario, &session));

@@ -14,7 +14,7 @@ const QUICKLY_CHECKED: usize = 1_500_000;
 /// A longer one may go on for this long after the time limit.
 const OVERTIME: Duration = Duration::from_millis(500);
 /// It takes about this many times as long as laying the book out, which reads the same limits.
-const CHECK_PER_LAYOUT: f64 = 2.5;
+const CHECK_PER_LAYOUT: f64 = 3.0;
 
 pub(super) struct Checker<'a> {
     problem: &'a Problem,
@@ -99,13 +99,21 @@ impl<'a> Checker<'a> {
             },
         );
         let unchanged = std::iter::once_with(|| vec![problem.now.clone(); problem.years.len()]);
+        self.may_go_on()?;
+        // Early prices can prove less than none at all.
+        let with_bound = |prices: Prices| (lower_bound(problem, &prices).ok(), prices);
+        let (own, none) = rayon::join(|| with_bound(prices), || with_bound(Prices::zero(problem)));
+        let (bound, prices) = if own.0 < none.0 { none } else { own };
         for path in last.into_iter().chain(unchanged) {
-            if let Some(best) = self.certify(path, prices.clone())? {
-                let lower_bound = best.certificate.lower_bound;
-                return Ok((Some(best), Some(lower_bound)));
+            match self.certify(path, prices.clone()) {
+                Ok(Some(best)) => {
+                    let lower_bound = best.certificate.lower_bound;
+                    return Ok((Some(best), Some(lower_bound)));
+                }
+                Ok(None) => {}
+                Err(_) => break,
             }
         }
-        self.may_go_on()?;
-        Ok((None, lower_bound(problem, &prices).ok()))
+        Ok((None, bound))
     }
 }

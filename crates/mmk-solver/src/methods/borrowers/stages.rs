@@ -68,7 +68,7 @@ fn find_breach(search: &mut Search, detail: Detail) -> Result<f64, StopReason> {
             _ if total < PLAIN_BREACH => (0.01, true),
             // Rows that the master has not yet taken in could only add to a breach.
             Detail::Verdict => (0.7, false),
-            Detail::Blame => (0.05, false),
+            Detail::Blame => (0.01, false),
             Detail::Slope => (0.1, true),
             Detail::Path => (0.01, true),
         };
@@ -131,12 +131,12 @@ pub(crate) fn optimise(problem: &Problem, run: &Run) -> Result<Option<Solution>,
         if book.ranges.iter().any(|ranges| !ranges.crossed.is_empty()) {
             return Ok(None);
         }
-        let run = &checker.leaving_time(began.elapsed());
-        if let Err(reason) = run.report("preparing", 0, None) {
+        let searching = checker.leaving_time(began.elapsed());
+        if let Err(reason) = searching.report("preparing", 0, None) {
             return Err(checker.stopped(None, reason));
         }
         let pieces = pieces(&book);
-        if let Err(reason) = run.report("preparing", 1, None) {
+        if let Err(reason) = searching.report("preparing", 1, None) {
             return Err(checker.stopped(None, reason));
         }
         let goal = Goal {
@@ -145,7 +145,7 @@ pub(crate) fn optimise(problem: &Problem, run: &Run) -> Result<Option<Solution>,
             elastic: None,
             loosening: 0.0,
         };
-        let mut search = Search::new(&book, &pieces, goal, run);
+        let mut search = Search::new(&book, &pieces, goal, &searching);
         let found = optimum(&mut search).and_then(|round| {
             round
                 .map(|round| finish(&search, &round, &checker, run))

@@ -112,6 +112,7 @@ pub(crate) fn optimise(
             None if manner == Manner::Thorough => finish(problem, at.clone(), &prices, run)?,
             found => found,
         };
+        // If no finer hair does better, this stands: the checker admits it, and reports its breach.
         within_tolerance = found.map(priced).or(within_tolerance);
         if task.width < LEAST_WIDTH {
             return Ok(within_tolerance);
