@@ -26,8 +26,10 @@ const NO_TRADE: f64 = 1e-11;
 pub struct Answer {
     pub(crate) scenario: Scenario,
     pub(crate) solution: Solution,
-    /// Why the plan is not proved optimal, if it is not.
+    /// Why the run did not finish, if it did not.
     pub(crate) stop: Option<String>,
+    /// The gap that was asked for.
+    pub(crate) tolerance: f64,
     pub(crate) straight_line: Option<Plan>,
     pub(crate) doing_nothing: Option<Plan>,
     pub(crate) regrets: Vec<Regret>,
@@ -56,7 +58,12 @@ pub struct Path<'a> {
 }
 
 impl Answer {
-    pub(super) fn new(scenario: Scenario, solution: Solution, stop: Option<String>) -> Self {
+    pub(super) fn new(
+        scenario: Scenario,
+        solution: Solution,
+        stop: Option<String>,
+        tolerance: f64,
+    ) -> Self {
         let plan = solution.plan();
         let path: Vec<_> = plan.years().iter().map(|year| &year.shares).collect();
         let mut answer = Self {
@@ -74,6 +81,7 @@ impl Answer {
             scenario,
             solution,
             stop,
+            tolerance,
             seconds: 0.0,
         };
         answer.engagement = answer

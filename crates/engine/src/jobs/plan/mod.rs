@@ -16,7 +16,7 @@ pub(crate) mod worth;
 use std::io::{self, Write};
 
 pub use mmk_solver::Ties;
-use mmk_solver::{Problem, SolveError, WholeProgram, primal_dual};
+use mmk_solver::{Problem, SolveError, StopReason, WholeProgram, primal_dual};
 
 use crate::error::Failure;
 use crate::host::Context;
@@ -98,10 +98,16 @@ impl Loaded {
             Err(SolveError::Stopped(stopped)) => {
                 let failure = Failure::from(&*stopped);
                 let best = stopped.best.ok_or_else(|| failure.clone())?;
-                let message = match best.certificate().gap() {
-                    gap if gap <= request.tolerance => format!(
-                        "the run was stopped in its last steps; the plan is within the tolerance \
-                         (gap {gap:.2e}), but its ties and shadow prices are not settled"
+                let gap = best.certificate().gap();
+                let cause = match stopped.reason {
+                    StopReason::TimeLimit => ("the time limit passed", ". Raise --time-limit"),
+                    StopReason::Interrupted => ("the run was interrupted", ""),
+                    _ => ("the solver did not converge", ""),
+                };
+                let message = match cause {
+                    (cause, remedy) if gap <= request.tolerance => format!(
+                        "{cause} in the last steps; the plan is within the tolerance \
+                         (gap {gap:.2e}), but has no shadow prices{remedy}"
                     ),
                     _ => failure.message,
                 };
@@ -111,7 +117,7 @@ impl Loaded {
                 return Err(Error::without_plan("plan", error, scenario, &session));
             }
         };
-        let mut answer = Answer::new(scenario, solution, stop);
+        let mut answer = Answer::new(scenario, solution, stop, request.tolerance);
         answer.gaps = gaps;
         if request.compare {
             answer.compare(&session, context)?;

@@ -446,7 +446,9 @@ fn assurance(answer: &Answer) -> String {
         1 => ", of which one binds".to_owned(),
         several => format!(", of which {} bind", whole(several)),
     };
-    if answer.stop.is_some() {
+    if answer.stop.is_some() && gap <= answer.tolerance {
+        format!("It is proved to be within {percent}% of the cheapest plan{limits}.")
+    } else if answer.stop.is_some() {
         format!(
             "It is the best found{limits} but is not proved optimal: another may cost up to {percent}% less."
         )

@@ -25,7 +25,7 @@ pub fn text(answer: &Answer) -> String {
     if answer.stop.is_some() {
         paragraphs.insert(
             0,
-            "This is not the final answer: the run stopped before it was proved.".into(),
+            "This is not the final answer: the run stopped before it had finished.".into(),
         );
     }
     let tables = [

@@ -280,9 +280,7 @@ fn limit_prices(page: &mut Page, answer: &Answer) {
     if answer.plan().limits().is_empty() {
         page.paragraph("The scenario sets no limit.");
     } else if answer.stop.is_some() {
-        page.paragraph(
-            "Every limit is kept. Prices are known only for a plan that is proved optimal.",
-        );
+        page.paragraph("Every limit is kept. Prices are known only for a run that finishes.");
     } else if answer.binding.is_empty() {
         page.paragraph("Every limit is kept, and loosening any one of them would save nothing.");
     } else {
